@@ -1,0 +1,130 @@
+create view ribtrail.routes as
+select
+  t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
+  ribtrail_store.rd_of(r.path) as rd, r.prefix, ribtrail_store.path_id_of(r.path) as path_id,
+  a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
+  r.since,
+  ribtrail_store.shown_state(t.state, t.known_until, now()) as table_state,
+  null::text as rpki,
+  ribtrail_store.label_values(r.labels) as labels,
+  a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
+  a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
+  r.router_time, r.table_id, r.path as path_key, t.peer_id, t.router_id
+from ribtrail_store.named_table t
+join ribtrail_store.route r on r.table_id = t.id
+left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
+where t.ended_at is null;
+
+-- Every value that a route has had, with the span in which it held. `until` is null while the row is still in `route`.
+create view ribtrail_store.route_span as
+select table_id, prefix, path, attribute_set_id, labels, since, null::timestamptz as until, router_time, first_load
+from ribtrail_store.route
+union all
+select
+  table_id, prefix, path, previous_attribute_set_id, previous_labels, previous_since, time, previous_router_time,
+  previous_first_load
+from ribtrail_store.route_change
+where kind <> 1;
+
+-- Called for each row of a result, where it is usually left out or asked of few rows.
+create function ribtrail_store.state_at(of_table int, moment timestamptz) returns text
+language sql stable parallel safe
+return (
+  select state from ribtrail_store.table_state where table_id = of_table and since <= moment order by since desc limit 1
+);
+
+-- One SELECT and not strict, so that it is inlined and the caller's conditions reach the indexes.
+create function ribtrail.routes_at(moment timestamptz) returns setof ribtrail.routes
+language sql stable parallel safe as $$
+select
+  t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
+  ribtrail_store.rd_of(r.path), r.prefix, ribtrail_store.path_id_of(r.path),
+  a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
+  r.since,
+  ribtrail_store.shown_state(
+    case when t.state_at <= moment then t.state else ribtrail_store.state_at(t.id, moment) end, t.known_until, moment),
+  null::text,
+  ribtrail_store.label_values(r.labels),
+  a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
+  a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
+  r.router_time, r.table_id, r.path, t.peer_id, t.router_id
+from ribtrail_store.named_table t
+join ribtrail_store.route_span r on r.table_id = t.id
+left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
+where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment)
+  and r.since <= moment and (r.until is null or r.until > moment)
+$$;
+
+-- The stored changes, and the two sorts that are implied by other rows.
+create view ribtrail_store.every_change as
+select
+  time, router_time, kind, table_id, prefix, path, attribute_set_id, labels,
+  previous_attribute_set_id, previous_labels, previous_since
+from ribtrail_store.route_change
+union all
+select since, router_time, 1::smallint, table_id, prefix, path, attribute_set_id, labels, null, null, null
+from ribtrail_store.route_span
+where first_load
+union all
+select t.ended_at, null, t.end_kind, r.table_id, r.prefix, r.path, null, null, r.attribute_set_id, r.labels, r.since
+from ribtrail_store.rib_table t
+join ribtrail_store.route r on r.table_id = t.id
+where t.ended_at is not null and not t.drained;
+
+-- A removal shows the route as it was when it was removed.
+create view ribtrail.route_history as
+select
+  c.time,
+  (array['announce', 'update', 'withdraw', 'peer-down', 'withdraw', 'peer-down'])[c.kind] as change,
+  t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
+  ribtrail_store.rd_of(c.path) as rd, c.prefix, ribtrail_store.path_id_of(c.path) as path_id,
+  a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
+  case when c.kind <= 2 then c.time else c.previous_since end as since,
+  ribtrail_store.state_at(c.table_id, c.time) as table_state,
+  null::text as rpki,
+  ribtrail_store.label_values(case when c.kind <= 2 then c.labels else c.previous_labels end) as labels,
+  a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
+  a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
+  case c.kind when 5 then 'missing from a new dump' when 6 then 'expired while stale' end as cause,
+  c.previous_since,
+  previous.next_hop as previous_next_hop,
+  previous.as_path as previous_as_path,
+  previous.origin_as as previous_origin_as,
+  previous.med as previous_med,
+  previous.local_pref as previous_local_pref,
+  previous.communities as previous_communities,
+  previous.extended_communities as previous_extended_communities,
+  previous.large_communities as previous_large_communities,
+  ribtrail_store.label_values(c.previous_labels) as previous_labels,
+  c.router_time, c.table_id, c.path as path_key, t.peer_id, t.router_id
+from ribtrail_store.named_table t
+join ribtrail_store.every_change c on c.table_id = t.id
+left join ribtrail_store.shown_attributes a on a.id = coalesce(c.attribute_set_id, c.previous_attribute_set_id)
+left join ribtrail_store.shown_attributes previous on previous.id = c.previous_attribute_set_id;
+
+-- The prefixes that cover an address or prefix, less those that no table has had. While many deltas are unsettled,
+-- asking every table for every length is cheaper than reading them.
+create function ribtrail_store.covering_prefixes(target inet) returns inet[]
+language sql stable parallel safe as $$
+select array(
+  select candidate
+  from generate_series(0, masklen(target)) as length,
+    cast(network(set_masklen(target, length)) as inet) as candidate
+  where exists (select from ribtrail_store.prefix_origin where prefix = candidate)
+    or (select sum(size) > 100000 from ribtrail_store.prefix_delta)
+    or candidate in (
+      select added from ribtrail_store.prefix_delta, unnest(prefixes) as added where sign > 0 and added >>= target)
+)
+$$;
+
+-- The longest match in each table, and in a VPN table for each RD, with all of its paths.
+create function ribtrail.lookup(target inet) returns setof ribtrail.routes
+language sql stable parallel safe as $$
+select (route).*
+from (
+  select route, rank() over (partition by route.table_id, route.rd order by masklen(route.prefix) desc) as closeness
+  from ribtrail.routes route
+  where route.prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])
+) covering
+where closeness = 1
+$$;
