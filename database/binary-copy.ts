@@ -58,3 +58,8 @@ export async function copyIn<Item>(
     client.query(copyFrom(statement)),
   );
 }
+
+/** Copies rows that are already written. */
+export function copyWritten(client: Client, rows: CopyRows): Promise<void> {
+  return copyIn(client, rows, [], () => undefined);
+}

@@ -1,0 +1,93 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { BatchFormatError, readBatchHeader } from '../transport/batch/reader.js';
+import type { Delivery } from '../transport/carrier.js';
+import type { BatchApplier, Unreadable } from './batch-applier.js';
+import { Inbox, type Lane } from './inbox.js';
+import type { ConsumerMetrics } from './metrics.js';
+import { PreparedBatch } from './prepared-batch.js';
+
+type Item = PreparedBatch | Unreadable;
+
+/** A transaction takes about this much. More would gain little, and keep other routers waiting longer. */
+const TURN_BYTES = 2 ** 20;
+/** No router's key is empty. */
+const UNREADABLE_LANE = '';
+
+/** Applies deliveries: each router's in order, and several routers at once. */
+export class Writers {
+  readonly inbox = new Inbox<Item>(TURN_BYTES);
+  /** When each turn in progress began. */
+  readonly #turns = new Map<Promise<void>, number>();
+  #gaveUp = false;
+
+  constructor(
+    private readonly count: number,
+    private readonly applier: BatchApplier,
+    private readonly metrics: ConsumerMetrics,
+  ) {}
+
+  accept(delivery: Delivery): boolean {
+    const item = readItem(delivery);
+    const hasRoom = this.inbox.add('fault' in item ? UNREADABLE_LANE : item.header.connection.routerKey, item);
+    // Later, so that deliveries that arrive together share a transaction.
+    queueMicrotask(() => this.#dispatch());
+    return hasRoom;
+  }
+
+  get longestTurnMs(): number {
+    return Date.now() - Math.min(Date.now(), ...this.#turns.values());
+  }
+
+  /** Resolves when nothing is left to do, or retrying was abandoned. */
+  async idle(): Promise<void> {
+    this.#dispatch();
+    while (this.#turns.size > 0) await Promise.race(this.#turns.keys());
+  }
+
+  #dispatch(): void {
+    this.metrics.queuedBytes.set(this.inbox.bytes);
+    while (this.#turns.size < this.count && !this.#gaveUp) {
+      const next = this.inbox.take();
+      if (next === undefined) return;
+      const turn = this.#write(next.lane, next.items).finally(() => {
+        this.#turns.delete(turn);
+        this.#dispatch();
+      });
+      this.#turns.set(turn, Date.now());
+    }
+  }
+
+  async #write(lane: Lane<Item>, items: Item[]): Promise<void> {
+    try {
+      const batches = items.filter((item) => item instanceof PreparedBatch);
+      if (batches.length > 0) await Promise.all([this.applier.apply(lane.key, batches), this.#prepareAhead(lane)]);
+      for (const item of items) if ('fault' in item) await this.applier.setAsideUnreadable(item);
+      this.inbox.finish(lane, items);
+    } catch {
+      // Only an abandoned retry ends here. What is not settled stays in the log.
+      this.#gaveUp = true;
+    }
+  }
+
+  /** Reads the lane's next batches while the database works on this turn. */
+  async #prepareAhead(lane: Lane<Item>): Promise<void> {
+    for (const item of this.inbox.upcoming(lane)) {
+      if ('fault' in item || item.isPrepared) continue;
+      await nextTurn();
+      try {
+        item.records();
+      } catch {
+        // It fails again in its own turn, which sets it aside.
+      }
+    }
+  }
+}
+
+function readItem(delivery: Delivery): Item {
+  try {
+    return new PreparedBatch(delivery, readBatchHeader(delivery.bytes));
+  } catch (error) {
+    const fault = error instanceof BatchFormatError ? error : new BatchFormatError('malformed', String(error));
+    return { delivery, fault };
+  }
+}

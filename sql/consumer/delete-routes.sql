@@ -1,0 +1,1 @@
+delete from ribtrail_store.route_SHARD where ctid = any ($1::tid[])
