@@ -83,7 +83,8 @@ export class BatchApplier {
         this.uses.store.change(
           routerKey,
           async (work) => {
-            if (await skipBatch(work, batch, reason)) await keep(work.client, batch.delivery, work.state.router.id, reason);
+            if (await skipBatch(work, batch, reason))
+              await keep(work.client, batch.delivery, work.state.router.id, reason);
           },
           recordPositions,
         ),
@@ -120,7 +121,12 @@ export class BatchApplier {
   }
 }
 
-async function keep(client: Client, { bytes, position }: Delivery, routerId: number | null, reason: string): Promise<void> {
+async function keep(
+  client: Client,
+  { bytes, position }: Delivery,
+  routerId: number | null,
+  reason: string,
+): Promise<void> {
   const place = [position?.log, position?.partition, position?.offset];
   await client.query(sqlFile('consumer/set-aside'), [routerId, reason.replaceAll('\0', ' '), ...place, bytes]);
 }

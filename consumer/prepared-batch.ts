@@ -37,7 +37,9 @@ export class PreparedBatch {
 function prepareRoutes(record: RoutesRecord): PreparedRoutes {
   const announces = record.kind === 'announce';
   const prepared = record as RoutesRecord & { digest: string; originAs: number | null };
-  prepared.digest = announces ? hash('sha256', record.bytes.subarray(record.setStart, record.routesStart), 'binary') : '';
+  prepared.digest = announces
+    ? hash('sha256', record.bytes.subarray(record.setStart, record.routesStart), 'binary')
+    : '';
   prepared.originAs = announces ? originAsOf(readAttributeSet(record).block) : null;
   return prepared;
 }

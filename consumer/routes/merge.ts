@@ -117,7 +117,8 @@ export class Merge {
     let kind: ChangeKind = ChangeKind.withdraw;
     let value: RouteValue | null = null;
     if (attributeSetId !== null) {
-      const labels = route.labelsEnd > route.labelsStart ? record.bytes.subarray(route.labelsStart, route.labelsEnd) : null;
+      const labels =
+        route.labelsEnd > route.labelsStart ? record.bytes.subarray(route.labelsStart, route.labelsEnd) : null;
       if (previous?.attributeSetId === attributeSetId && sameLabels(previous.labels, labels)) return false;
       kind = previous === null ? ChangeKind.announce : ChangeKind.update;
       const firstLoad = previous === null && table.dump === 'first';
@@ -178,7 +179,10 @@ export class Merge {
     if (deleted.length > 0) await client.query(this.#query('delete-routes'), [deleted]);
     if (updated.length > 0) {
       const columns = [attributeSets, labels, sinces, routerTimes, firstLoads];
-      await client.query(this.#query('update-routes'), [updated, ...columns.map((array) => array.finish(updated.length))]);
+      await client.query(this.#query('update-routes'), [
+        updated,
+        ...columns.map((array) => array.finish(updated.length)),
+      ]);
     }
     const rows = new RouteRows(this.shard);
     const route = new RouteCursor();

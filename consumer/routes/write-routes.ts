@@ -16,7 +16,12 @@ import type { Run } from './run.js';
  * start, a key that the table's filter has not seen is new and is copied straight in. That is always the first
  * mention of the key, so the merge of everything else can follow without changing any route's order.
  */
-export async function writeRoutes(client: Client, state: RouterState, runs: readonly Run[], tally: Tally): Promise<void> {
+export async function writeRoutes(
+  client: Client,
+  state: RouterState,
+  runs: readonly Run[],
+  tally: Tally,
+): Promise<void> {
   await resolveAttributeSets(client, state, runs);
 
   const deltas = new PrefixDeltas();

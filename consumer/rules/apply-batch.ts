@@ -65,7 +65,11 @@ function sameTable(a: PreparedRoutes, b: PreparedRoutes): boolean {
   return a.peer === b.peer && a.rib === b.rib && a.family === b.family;
 }
 
-async function applyEvent(moment: Moment, event: Exclude<PreparedRecord, PreparedRoutes>, quietMs: number): Promise<void> {
+async function applyEvent(
+  moment: Moment,
+  event: Exclude<PreparedRecord, PreparedRoutes>,
+  quietMs: number,
+): Promise<void> {
   const { work, time } = moment;
   const { router } = work.state;
   switch (event.kind) {

@@ -19,7 +19,8 @@ async function tableToFeed(
   const table = work.state.findTable(peer, rib, family);
   if (table === undefined) {
     if (!mayCreate) return 'absent';
-    const reportsEndedSession = peer.state === 'down' && isOutranked(moment, peer) && doubtsWholePeer(connection, peer.id);
+    const reportsEndedSession =
+      peer.state === 'down' && isOutranked(moment, peer) && doubtsWholePeer(connection, peer.id);
     if (!reportsEndedSession) return createTable(moment, peer, rib, family);
     connection.overruled = true;
     return 'overruled';
