@@ -1,0 +1,16 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Polls until `probe` gives something truthy, and returns that. An error from `probe` ends the wait. */
+export async function waitFor<Value>(
+  what: string,
+  probe: () => Value | Promise<Value>,
+  timeoutMs = 45_000,
+): Promise<NonNullable<Exclude<Value, false>>> {
+  const deadline = Date.now() + timeoutMs;
+  for (;;) {
+    const value = await probe();
+    if (value) return value as NonNullable<Exclude<Value, false>>;
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what} after ${timeoutMs / 1000} s.`);
+    await sleep(50);
+  }
+}
