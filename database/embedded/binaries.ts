@@ -37,8 +37,10 @@ export function prepareBinaries(dataDir: string, account: Account): Binaries {
         const refresher = setInterval(() => keepFresh(copy), HOUR_MS).unref();
         const release = (): void => {
           clearInterval(refresher);
+          process.off('exit', release);
           removeCopy(note);
         };
+        process.on('exit', release);
         return { ...programsIn(copy), release };
       }
     } catch (error) {
