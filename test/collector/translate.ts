@@ -1,0 +1,80 @@
+import { RecordClock } from '../../collector/clock.js';
+import { COLLECTOR_DEFAULTS } from '../../collector/options.js';
+import { Tally } from '../../collector/tally.js';
+import { Translator } from '../../collector/translator.js';
+import { decodeAttributes } from '../../protocol/bgp/decode-attributes.js';
+import { addressBytes, familyName } from '../../protocol/bgp/family.js';
+import { RouteCursor } from '../../protocol/bgp/route-list.js';
+import { ipv4Text, ipv6Text } from '../../protocol/bytes.js';
+import { readAttributeSet, readBatchHeader, readBatchRecords } from '../../transport/batch/reader.js';
+
+/** Runs a whole stream through a translator and reads its batches back, as a consumer would. */
+export function translate(stream, { chunkBytes = 65_536, ...settings } = {}) {
+  const batches = [];
+  const warnings = [];
+  const tally = new Tally();
+  const translator = new Translator(
+    { address: '192.0.2.1', port: 40_000 },
+    { ...COLLECTOR_DEFAULTS, ...settings },
+    {
+      clock: new RecordClock(),
+      tally,
+      open: () => (batch) => batches.push(batch),
+      warn: (...line) => warnings.push(line),
+    },
+  );
+  const bytes = Array.isArray(stream) ? Buffer.concat(stream) : stream;
+  let ending;
+  for (let at = 0; at < bytes.length && !ending; at += chunkBytes)
+    ending = translator.push(bytes.subarray(at, at + chunkBytes));
+  translator.close(ending?.reason ?? 'end of stream');
+  const [connection] = batches.map((batch) => readBatchHeader(batch).connection);
+  return { batches, connection, records: batches.flatMap(readBatchRecords), tally, warnings, ending };
+}
+
+export const addressText = (bytes) => (bytes.length === 4 ? ipv4Text(bytes, 0) : ipv6Text(bytes, 0));
+
+/** `type:administrator:number` (RFC 4364 §4.2). */
+export function distinguisherText(bytes) {
+  const type = bytes.readUInt16BE(0);
+  if (type === 0) return `0:${bytes.readUInt16BE(2)}:${bytes.readUInt32BE(4)}`;
+  return `${type}:${type === 1 ? ipv4Text(bytes, 2) : bytes.readUInt32BE(2)}:${bytes.readUInt16BE(6)}`;
+}
+
+/** One object for each route of the records. */
+export function routesOf(records) {
+  return records
+    .filter((record) => 'routesStart' in record)
+    .flatMap((record) => {
+      const { bytes, kind, rib } = record;
+      const { block, pathStatus, pathStatusReason } = kind === 'announce' ? readAttributeSet(record) : {};
+      const attributes = block && decodeAttributes(block);
+      const nextHop = attributes?.nextHop ? addressText(attributes.nextHop) : null;
+      const cursor = new RouteCursor();
+      const routes = [];
+      for (let at = record.routesStart; at < record.routesEnd; at = cursor.labelsEnd) {
+        cursor.moveTo(bytes, at);
+        const address = Buffer.alloc(addressBytes(record.family));
+        bytes.copy(address, 0, cursor.prefixStart, cursor.pathStart - 1);
+        const path = bytes.subarray(cursor.pathStart, cursor.pathEnd);
+        const labels = [];
+        for (let label = cursor.labelsStart; label < cursor.labelsEnd; label += 3)
+          labels.push(bytes.readUIntBE(label, 3) >> 4);
+        routes.push({
+          kind,
+          rib,
+          family: familyName(record.family),
+          prefix: `${addressText(address)}/${cursor.prefixLength}`,
+          rd: path.length >= 8 ? distinguisherText(path) : null,
+          pathId: path.length % 8 === 4 ? path.readUInt32BE(path.length - 4) : null,
+          labels,
+          nextHop,
+          attributes,
+          block,
+          pathStatus,
+          pathStatusReason,
+        });
+      }
+      return routes;
+    });
+}
