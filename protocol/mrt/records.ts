@@ -1,0 +1,38 @@
+import type { Micros } from '../../common/time.js';
+import { FieldReader, FormatError, RecordSplitter } from '../file-records.js';
+
+export const TABLE_DUMP = 12;
+export const TABLE_DUMP_V2 = 13;
+export const BGP4MP = 16;
+export const BGP4MP_ET = 17;
+
+/** u32 seconds, u16 type, u16 subtype, u32 length of what follows (RFC 6396 §2). */
+export const MRT_HEADER_BYTES = 12;
+
+export interface MrtRecord {
+  readonly time: Micros;
+  readonly type: number;
+  readonly subtype: number;
+  readonly body: FieldReader;
+}
+
+/** The assigned types, deprecated ones included (RFC 6396 §5.3). Any other means that framing is lost. */
+export const isMrtType = (type: number): boolean => type <= 13 || [16, 17, 32, 33, 48, 49].includes(type);
+
+export function splitMrt(onRecord: (record: MrtRecord) => void): RecordSplitter {
+  return new RecordSplitter({
+    headerBytes: () => MRT_HEADER_BYTES,
+    lengthOf(bytes, at) {
+      const type = bytes.readUInt16BE(at + 4);
+      // Type 0 is assigned but never written; taking it would read a zero-filled tail as records.
+      if (type === 0 || !isMrtType(type)) throw new FormatError(`${type} is not an MRT record type`);
+      return MRT_HEADER_BYTES + bytes.readUInt32BE(at + 8);
+    },
+    onRecord(record) {
+      const type = record.readUInt16BE(4);
+      const body = new FieldReader(record.subarray(MRT_HEADER_BYTES));
+      const micros = type === BGP4MP_ET ? body.uint(4) % 1e6 : 0; // RFC 6396 §3
+      onRecord({ time: record.readUInt32BE(0) * 1e6 + micros, type, subtype: record.readUInt16BE(6), body });
+    },
+  });
+}
