@@ -1,0 +1,127 @@
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { formatMicros } from '../../common/time.js';
+import { drainStep } from '../../consumer/upkeep/drain.js';
+import { Model } from './model.js';
+
+// Few peers, routes and values, so that random steps keep hitting the same ones.
+const peer = fc.constantFrom('192.0.2.1', '192.0.2.1', '2001:db8::2');
+const where = fc.record({
+  peer,
+  rib: fc.constantFrom('adj-in-pre', 'adj-in-pre', 'adj-in-pre', 'adj-out-post'),
+  family: fc.constantFrom('ipv4-unicast', 'ipv4-vpn', 'ipv4-vpn', 'ipv6-unicast'),
+});
+const routes = fc.uniqueArray(fc.nat(5), { minLength: 1, maxLength: 4 });
+const step = (weight, kind, fields = {}) => ({
+  weight,
+  arbitrary: fc.record({ kind: fc.constant(kind), on: fc.nat(3), ...fields }),
+});
+
+export const steps = fc.array(
+  fc.oneof(
+    step(40, 'announce', { where, routes, origin: fc.nat(1), med: fc.nat(1), label: fc.constantFrom(16, 16, 17) }),
+    step(14, 'withdraw', { where, routes }),
+    step(8, 'endOfRib', { where }),
+    step(2, 'peerUp', { peer }),
+    step(3, 'peerDown', { peer }),
+    step(3, 'quiet'),
+    step(3, 'open'),
+    step(2, 'close'),
+    step(10, 'endBatch'),
+    step(4, 'commit'),
+    step(3, 'repeatBatch', { which: fc.nat() }),
+    step(1, 'restart'),
+    step(2, 'drain'),
+  ),
+  { minLength: 1, maxLength: 200, size: 'max' },
+);
+
+function routeOf(family, number) {
+  if (family === 'ipv6-unicast') return { prefix: `2001:db8:${1 + (number >> 1)}::/48`, pathId: number & 1 };
+  if (family === 'ipv4-vpn') return { prefix: `10.0.${number >> 1}.0/24`, rd: number & 1 };
+  return { prefix: `10.0.0.0/${8 + 4 * number}` };
+}
+
+const spellRoute = ({ prefix, rd, pathId }) => `${rd === undefined ? '-' : `64500:${rd}`} ${prefix} ${pathId ?? '-'}`;
+
+/** Plays steps into the rig and the model alike. `snapshots` holds the model's routes after each step. */
+export async function play(rig, router, steps) {
+  const model = new Model();
+  const snapshots = [];
+  const open = [];
+  const sent = [];
+  let opened = 0;
+  // Only one connection has a batch open at a time, so that batches arrive in the order of the steps.
+  let writing;
+  const endBatch = () => {
+    if (writing !== undefined) sent.push(writing.send().lastBatch);
+    writing = undefined;
+  };
+  const connect = () => {
+    endBatch();
+    writing = Object.assign(rig.connect(router), { number: opened++ });
+    model.open(writing.number, rig.clock);
+    open.push(writing);
+  };
+  const speak = (on) => {
+    if (open.length === 0) connect();
+    const speaker = open.at(-1 - (on % open.length));
+    if (speaker !== writing) endBatch();
+    return (writing = speaker);
+  };
+
+  const actions = {
+    announce({ on, where, routes, origin, med, label }) {
+      const labelled = where.family === 'ipv4-vpn';
+      const list = routes.map((number) => ({ ...routeOf(where.family, number), label: labelled ? label : undefined }));
+      const { number } = speak(on).announce(list, { asPath: [64501, 4200000000 + origin], med }, where);
+      const value = `64501 ${4200000000 + origin} ${med} ${labelled ? label : '-'}`;
+      const valued = list.map((route) => [spellRoute(route), value]);
+      model.announce(number, where, valued, rig.clock);
+    },
+    withdraw({ on, where, routes }) {
+      const list = routes.map((number) => routeOf(where.family, number));
+      model.withdraw(speak(on).withdraw(list, where).number, where, list.map(spellRoute), rig.clock);
+    },
+    endOfRib: ({ on, where }) => model.endOfRib(speak(on).endOfRib(where).number, where, rig.clock),
+    peerUp: ({ on, peer }) => model.peerUp(speak(on).peerUp(peer).number, peer, rig.clock),
+    peerDown: ({ on, peer }) => model.peerDown(speak(on).peerDown(peer).number, peer, rig.clock),
+    quiet: ({ on }) => model.quiet(speak(on).fallQuiet().number, rig.clock),
+    open({ on }) {
+      if (open.length === 3) actions.close({ on });
+      connect();
+    },
+    close({ on }) {
+      const speaker = speak(on).close();
+      open.splice(open.indexOf(speaker), 1);
+      model.close(speaker.number);
+    },
+    endBatch,
+    commit() {
+      endBatch();
+      return rig.settled();
+    },
+    repeatBatch: ({ which }) => sent.length > 0 && rig.deliver(sent[which % sent.length]),
+    restart: () => rig.restart(),
+    drain: () => drainStep(rig.database, 2),
+  };
+  for (const step of steps) {
+    await actions[step.kind](step);
+    snapshots.push({ time: rig.clock, routes: model.routes() });
+  }
+  await actions.commit();
+  return { model, snapshots };
+}
+
+const ROUTE = `host(peer_address), rib, family, rd, text(prefix), path_id, as_path, med, labels[1] as label`;
+
+export async function expectRoutes(rig, router, expected, time) {
+  const source = time === undefined ? 'ribtrail.routes' : `ribtrail.routes_at('${formatMicros(time)}')`;
+  const query = `select ${ROUTE}, ribtrail_store.micros(since), table_state from ${source} where router = $1`;
+  expect((await rig.lines(query, [router])).sort(), source).toEqual(expected.toSorted());
+}
+
+export async function expectHistory(rig, router, expected) {
+  const query = `select ribtrail_store.micros(time), change, ${ROUTE} from ribtrail.route_history where router = $1`;
+  expect((await rig.lines(query, [router])).sort()).toEqual(expected.toSorted());
+}
