@@ -4,8 +4,9 @@ import type { Logger } from 'pino';
 import { OperatorError } from '../common/errors.js';
 import { findInstance } from '../common/instance.js';
 import type { Settings } from '../common/settings/table.js';
-import { openDatabase, type Database } from '../database/database.js';
+import { openDatabase, type Client, type Database } from '../database/database.js';
 import { requireCurrentSchema, type Storage } from '../database/migrate.js';
+import { inSnapshot } from '../database/queries/rows.js';
 
 export type DatabaseSettings = Pick<Settings, 'data' | 'database'>;
 
@@ -46,11 +47,14 @@ export async function withDatabase<Result>(
   return workOn(server.url).finally(() => server.stop());
 }
 
-/** For tools that read the views. */
-export function withCurrentSchema<Result>(
+/** For tools that read the views: all that `work` reads is of one moment. */
+export function readSnapshot<Result>(
   settings: DatabaseSettings,
   log: Logger,
-  work: (database: Database, storage: Storage) => Promise<Result>,
+  work: (client: Client, storage: Storage) => Promise<Result>,
 ): Promise<Result> {
-  return withDatabase(settings, log, async (database) => work(database, await requireCurrentSchema(database)));
+  return withDatabase(settings, log, async (database) => {
+    const storage = await requireCurrentSchema(database);
+    return inSnapshot(database, (client) => work(client, storage));
+  });
 }

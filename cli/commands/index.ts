@@ -1,8 +1,24 @@
 import type { Command } from 'commander';
+import { collector } from './collector.js';
+import { webConsole } from './console.js';
+import { consumer } from './consumer.js';
+import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
+import { routes } from './routes.js';
+import { sql } from './sql.js';
+import { start } from './start.js';
+import { status } from './status.js';
 
 /** In the order of the help. */
 // prettier-ignore
 export const COMMANDS: Command[] = [
+  start,
+  collector,
+  consumer,
+  webConsole,
+  lookup,
+  routes,
+  status,
+  sql,
   migrate,
 ];

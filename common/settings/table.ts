@@ -1,4 +1,5 @@
 import { bmp } from './areas/bmp.js';
+import { consumer } from './areas/consumer.js';
 import { data } from './areas/data.js';
 import { database } from './areas/database.js';
 import { http } from './areas/http.js';
@@ -13,6 +14,7 @@ export const AREAS = {
   database,
   bmp,
   kafka,
+  consumer,
   http,
   log,
   shutdown,

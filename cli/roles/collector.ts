@@ -1,0 +1,19 @@
+import { startCollector } from '../../collector/collector.js';
+import type { Lifecycle } from '../../common/lifecycle.js';
+import type { Settings } from '../../common/settings/table.js';
+import { connectKafkaOutlet } from '../../transport/kafka/index.js';
+import { routerTargets, serveHttp } from './announce.js';
+import { collectorOptions, requireKafka } from './options.js';
+
+export async function startRole(
+  settings: Pick<Settings, 'bmp' | 'kafka' | 'http'>,
+  lifecycle: Lifecycle,
+): Promise<void> {
+  const options = collectorOptions(settings.bmp);
+  const kafka = requireKafka(settings.kafka, 'collector');
+  const http = await serveHttp(settings.http.listen, lifecycle);
+  const outlet = lifecycle.add('outlet', await connectKafkaOutlet(kafka, lifecycle, { signal: lifecycle.signal }));
+  const { address } = lifecycle.add('collector', await startCollector(options, { reporter: lifecycle, outlet }));
+  const targets = routerTargets(address).join(' or ');
+  lifecycle.log.info(`The collector is running. Point routers at ${targets}; health is at http://${http}/healthz`);
+}
