@@ -30,7 +30,7 @@ describeEachDatabase('the consumer against a model', ({ createDatabase }) => {
       await rig.finishUpkeep();
       await compare();
     });
-    await fc.assert(property, { seed, numRuns, includeErrorInReport: true });
+    await fc.assert(property, { seed, numRuns, includeErrorInReport: true, endOnFailure: !process.env.MODEL_SHRINK });
 
     expect([...changesSeen].sort()).toEqual(['announce', 'peer-down', 'update', 'withdraw']);
     expect(await rig.lines('select reason from ribtrail.set_aside_batches')).toEqual([]);
