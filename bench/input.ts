@@ -39,7 +39,12 @@ export async function fullTable(): Promise<TableInput> {
   messages.push(routeMonitoring({ address: MARKER_PEER, asn: 64511 }, endOfRib()));
   const stream = Buffer.concat(messages);
   const routes = finalRoutes(stream);
-  return { source: real ? 'the real table of 2015' : 'a generated table', stream, routes, checksum: checksumOf(routes) };
+  return {
+    source: real ? 'the real table of 2015' : 'a generated table',
+    stream,
+    routes,
+    checksum: checksumOf(routes),
+  };
 }
 
 // The rest reads the stream without the product's decoders, so that a run is checked against something else.
@@ -62,13 +67,13 @@ function finalRoutes(stream: Buffer): Map<string, Buffer> {
 }
 
 function* prefixesIn(nlri: Buffer): Generator<string> {
-  for (let at = 0; at < nlri.length; ) yield nlri.toString('hex', at, (at += 1 + Math.ceil(nlri.readUInt8(at) / 8)));
+  for (let at = 0; at < nlri.length;) yield nlri.toString('hex', at, (at += 1 + Math.ceil(nlri.readUInt8(at) / 8)));
 }
 
 function nextHopAndPath(block: Buffer): string {
   const path: number[] = [];
   let nextHop = '';
-  for (let at = 0; at < block.length; ) {
+  for (let at = 0; at < block.length;) {
     const lengthBytes = block.readUInt8(at) & 0x10 ? 2 : 1;
     const type = block.readUInt8(at + 1);
     const start = at + 2 + lengthBytes;

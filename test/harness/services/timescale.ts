@@ -29,7 +29,8 @@ export const timescale: Service<{ url: string }> = {
     return 'TimescaleDB is missing: start a container runtime, or install PostgreSQL with TimescaleDB Community.';
   },
 
-  async start(folder, onTeardown) {
+  async start(folder, onTeardown, overrides = {}) {
+    const settings = [...SETTINGS, ...Object.entries(overrides).flatMap(([name, value]) => ['-c', `${name}=${value}`])];
     const port = await freePort();
     const password = randomBytes(12).toString('hex');
     const url = `postgresql://postgres:${password}@127.0.0.1:${port}/postgres`;
@@ -40,7 +41,7 @@ export const timescale: Service<{ url: string }> = {
         await loopbackContainer(IMAGE, [port])
       )
         .withEnvironment({ POSTGRES_PASSWORD: password, PGPORT: String(port), TIMESCALEDB_TELEMETRY: 'off' })
-        .withCommand(['postgres', ...SETTINGS])
+        .withCommand(['postgres', ...settings])
         .withWaitStrategy(Wait.forListeningPorts())
         .start();
       onTeardown(() => container.stop());
@@ -58,7 +59,7 @@ export const timescale: Service<{ url: string }> = {
     await run(join(bin, 'initdb'), initdb, options);
     const server = new Daemon(
       'TimescaleDB',
-      [join(bin, 'postgres'), '-D', data, '-h', '127.0.0.1', '-p', String(port), '-k', '', ...SETTINGS],
+      [join(bin, 'postgres'), '-D', data, '-h', '127.0.0.1', '-p', String(port), '-k', '', ...settings],
       { ...options, orphanSignal: 'QUIT' },
     );
     onTeardown(() => server.stop('SIGQUIT'));
