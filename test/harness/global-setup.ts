@@ -21,7 +21,7 @@ export default async function setUp(project: TestProject) {
   const root = mkdtempSync(join(tmpdir(), 'ribtrail-test-'));
   // Under root the database servers run as another user, who must reach their folders.
   chmodSync(root, 0o711);
-  const releaseRoot = ifOrphaned('sleep 3; rm -rf "$1"', root);
+  const guard = ifOrphaned('sleep 3; rm -rf "$1"', root);
   const secret = randomUUID();
   const answers = new Map<string, Promise<unknown>>();
   const teardowns: (() => Promise<unknown>)[] = [];
@@ -53,6 +53,6 @@ export default async function setUp(project: TestProject) {
     await Promise.allSettled(answers.values());
     await Promise.allSettled(teardowns.map((stop) => stop()));
     rmSync(root, { recursive: true, force: true, maxRetries: 5 });
-    releaseRoot();
+    guard.cancel();
   };
 }

@@ -12,15 +12,30 @@ export function findProgram(name: string, ...otherFolders: string[]): string | u
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
-/** Runs a shell command if this process ends, even by SIGKILL, without having called the function returned. */
-export function ifOrphaned(command: string, ...args: string[]): () => void {
+/** Runs a shell command when this process ends, even by SIGKILL, unless it is cancelled or run before. */
+export function ifOrphaned(command: string, ...args: string[]) {
   const watcher = spawn('/bin/sh', ['-c', `read -r _ || { ${command}; }`, 'sh', ...args], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });
+  const ended = new Promise((resolve) => watcher.once('exit', resolve));
   watcher.unref();
   (watcher.stdin as Socket).unref().on('error', () => undefined);
-  return () => void watcher.stdin.end('\n');
+  return {
+    cancel: () => void watcher.stdin.end('\n'),
+    async now() {
+      watcher.ref();
+      watcher.stdin.end();
+      await ended;
+    },
+  };
+}
+
+/** Ends the embedded PostgreSQL of a data folder that a test made, if it is still running then. */
+export function guardEmbeddedPostgres(dataDir: string) {
+  // A pid file outlives a killed server, so check that the process is still that server.
+  const command = 'read -r pid < "$1" && ps -o comm= -p "$pid" | grep -q postgres && kill -s QUIT "$pid"';
+  return ifOrphaned(command, join(dataDir, 'postgres/postmaster.pid'));
 }
 
 /** A child process that cannot outlive the test run, with its output kept for failure messages. */
@@ -40,7 +55,7 @@ export class Daemon {
     const keep = (text: unknown) => (this.output = (this.output + String(text)).slice(-200_000));
     child.stdout.setEncoding('utf8').on('data', keep);
     child.stderr.setEncoding('utf8').on('data', keep);
-    const release = child.pid ? ifOrphaned('kill -s "$1" "$2"', orphanSignal, String(child.pid)) : undefined;
+    const guard = child.pid ? ifOrphaned('kill -s "$1" "$2"', orphanSignal, String(child.pid)) : undefined;
     this.exited = new Promise<number | string>((resolve) => {
       child.once('error', (error) => resolve(keep(error)));
       child.once('exit', (code, signal) => {
@@ -50,7 +65,7 @@ export class Daemon {
       });
     }).finally(() => {
       this.#running = false;
-      release?.();
+      guard?.cancel();
     });
   }
 

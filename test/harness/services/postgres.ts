@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { pino } from 'pino';
 import { startEmbeddedPostgres } from '../../../database/embedded/embedded-postgres.js';
-import { ifOrphaned } from '../processes.js';
+import { guardEmbeddedPostgres } from '../processes.js';
 import type { Service } from './service.js';
 
 /** The product's own embedded PostgreSQL, which needs nothing but npm. */
@@ -13,8 +12,8 @@ export const postgres: Service<{ url: string }> = {
       log: pino({ level: 'warn' }),
       settings: { fsync: 'off', full_page_writes: 'off', max_connections: '300', shared_buffers: '256MB' },
     });
-    const release = ifOrphaned('read -r pid < "$1" && kill -s QUIT "$pid"', join(folder, 'postgres/postmaster.pid'));
-    onTeardown(() => server.stop().finally(release));
+    const guard = guardEmbeddedPostgres(folder);
+    onTeardown(() => server.stop().finally(guard.cancel));
     return { url: server.url };
   },
 };
