@@ -4,6 +4,7 @@ import { webConsole } from './console.js';
 import { consumer } from './consumer.js';
 import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
+import { replay } from './replay.js';
 import { routes } from './routes.js';
 import { sql } from './sql.js';
 import { start } from './start.js';
@@ -16,6 +17,7 @@ export const COMMANDS: Command[] = [
   collector,
   consumer,
   webConsole,
+  replay,
   lookup,
   routes,
   status,

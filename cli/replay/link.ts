@@ -1,13 +1,6 @@
 import { connect, type Socket } from 'node:net';
+import { formatEndpoint, type Endpoint } from '../../common/endpoint.js';
 import { describeError, errorCode, OperatorError } from '../../common/errors.js';
-
-export interface Target {
-  readonly host: string;
-  readonly port: number;
-}
-
-export const describeTarget = ({ host, port }: Target): string =>
-  host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 
 const CONNECT_TIMEOUT_MS = 10_000;
 /** How long a collector that has been sent everything gets to close its side. */
@@ -23,8 +16,8 @@ export class Link {
   #failure: OperatorError | undefined;
   #finished = false;
 
-  private constructor(target: Target) {
-    const where = describeTarget(target);
+  private constructor(target: Endpoint) {
+    const where = formatEndpoint(target);
     const socket = (this.#socket = connect({ ...target, timeout: CONNECT_TIMEOUT_MS, noDelay: true }));
     let connected = false;
     const fail = (message: string): void => {
@@ -59,7 +52,7 @@ export class Link {
     this.closed = new Promise((resolve) => socket.on('close', () => resolve(this.#failure)));
   }
 
-  static async open(target: Target): Promise<Link> {
+  static async open(target: Endpoint): Promise<Link> {
     const link = new Link(target);
     await link.#until((done) => link.#socket.once('connect', done));
     return link;

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { Link, type Target } from './link.js';
+import type { Endpoint } from '../../common/endpoint.js';
+import { Link } from './link.js';
 
 const TERMINATION = 5;
 
@@ -24,7 +25,7 @@ export class Outbox {
   readonly #held = new Map<string, Link>();
 
   constructor(
-    private readonly target: Target,
+    private readonly target: Endpoint,
     private readonly hold: boolean,
   ) {}
 

@@ -1,9 +1,9 @@
 import { access, constants, stat } from 'node:fs/promises';
+import type { Endpoint } from '../../common/endpoint.js';
 import { describeError, errorCode, OperatorError } from '../../common/errors.js';
 import { FormatError, Tally } from '../../protocol/file-records.js';
 import { bmpFeed, captureFeed, mrtFeed, type Feed, type FeedContext } from './feeds.js';
 import { openInput, STANDARD_INPUT, type Format, type Input } from './input.js';
-import type { Target } from './link.js';
 import { Outbox } from './outbox.js';
 import { RouterNames } from './router-names.js';
 
@@ -32,7 +32,7 @@ export interface Summary {
 }
 
 export interface ReplayOptions {
-  readonly target: Target;
+  readonly target: Endpoint;
   /** The sysName to send. MRT files then share one connection, so that updates can follow their RIB dump. */
   readonly router?: string;
   /** Called when everything is sent. Connections stay open until the signal that it returns. */

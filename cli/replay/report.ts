@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { printable } from '../../common/text.js';
 import type { Tally } from '../../protocol/file-records.js';
 import type { Progress, Summary } from './replay.js';
 
@@ -36,7 +37,7 @@ export class ProgressLine {
     if (Date.now() - this.#shownAt < (this.stream.isTTY ? 200 : 2000)) return;
     this.#shownAt = Date.now();
     const percent = fraction === undefined ? '' : `${Math.min(100, Math.floor(fraction * 100))}% read, `;
-    const line = `${percent}${counted(messages, 'message')} (${size(bytes)}) sent: ${basename(path)}`;
+    const line = `${percent}${counted(messages, 'message')} (${size(bytes)}) sent: ${printable(basename(path))}`;
     this.stream.write(this.stream.isTTY ? CLEAR_LINE + line.slice(0, (this.stream.columns || 80) - 1) : `${line}\n`);
   }
 

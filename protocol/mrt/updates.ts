@@ -1,5 +1,5 @@
 import * as attribute from '../bgp/attribute-types.js';
-import { familyOf, IPV4_UNICAST, STORED_FAMILIES, type Family } from '../bgp/family.js';
+import { AFI_IPV4, afiOf, familyOf, IPV4_UNICAST, STORED_FAMILIES, type Family } from '../bgp/family.js';
 import { encodeAttribute } from '../encode/attributes.js';
 import { BGP_HEADER_BYTES } from '../encode/bgp.js';
 import { EMPTY } from '../encode/bytes.js';
@@ -30,10 +30,10 @@ const MAX_UPDATE_BYTES = 0xffff;
 /** The UPDATE that announces one entry of a RIB dump. */
 export function updateForEntry(family: Family, route: Buffer, block: Buffer): Buffer {
   const kept: Buffer[] = [];
-  const found: { nextHop?: Buffer; classicNextHop?: true } = {};
+  const found: { nextHop?: Buffer; classicNextHop?: Buffer } = {};
   let from = 0;
   walkAttributes(block, (type, start, value, end) => {
-    if (type === attribute.NEXT_HOP) found.classicNextHop = true;
+    if (type === attribute.NEXT_HOP) found.classicNextHop = block.subarray(value, end);
     if (type !== attribute.MP_REACH_NLRI && type !== attribute.MP_UNREACH_NLRI) return;
     // Routes left in these attributes belong to other entries.
     if (type === attribute.MP_REACH_NLRI) found.nextHop = nextHopOf(block.subarray(value, end));
@@ -42,7 +42,9 @@ export function updateForEntry(family: Family, route: Buffer, block: Buffer): Bu
   });
   kept.push(block.subarray(from));
 
-  const { nextHop = EMPTY } = found;
+  // Multicast entries of IPv4 may have NEXT_HOP alone.
+  const fallback = afiOf(family) === AFI_IPV4 && found.classicNextHop?.length === 4 ? found.classicNextHop : EMPTY;
+  const { nextHop = fallback } = found;
   const classic = family === IPV4_UNICAST && (nextHop.length === 0 || (found.classicNextHop && nextHop.length === 4));
   if (!classic) {
     const value = mpReach(family, nextHop, route);
