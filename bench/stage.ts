@@ -90,7 +90,7 @@ export class Stage {
         const { url, brokers } = await (this.#services ??= this.#startServices());
         await administer(url, `create database ${id}`);
         database = new Database(url.replace(/\/postgres$/, `/${id}`));
-        const kafkaSettings = { KAFKA_BROKERS: brokers, RIBTRAIL_KAFKA_TOPIC_PREFIX: id, RIBTRAIL_KAFKA_GROUP: id };
+        const kafkaSettings = { KAFKA_BROKERS: brokers, KAFKA_TOPIC_PREFIX: id, KAFKA_GROUP: id };
         await this.#startRole('consumer', { ...kafkaSettings, DATABASE_URL: database.url }, processes);
         await this.#startRole('collector', { ...kafkaSettings, ...settings }, processes);
       }
