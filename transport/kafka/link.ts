@@ -72,7 +72,8 @@ export class KafkaLink {
     let delay = FIRST_RETRY_MS;
     const working = (): void => {
       delay = FIRST_RETRY_MS;
-      if (this.#failures.delete(task)) this.#reportRecovery();
+      this.#failures.delete(task);
+      this.#reportRecovery();
     };
     try {
       while (!signal.aborted) {
