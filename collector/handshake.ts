@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { createSecureContext, createServer, type TlsOptions } from 'node:tls';
 import { describeError, errorCode, OperatorError } from '../common/errors.js';
@@ -37,9 +38,11 @@ export function tlsOptionsOf({ cert, key, clientCa }: CollectorTls): TlsOptions 
   const options = { cert, key, ca: clientCa, requestCert: clientCa !== undefined, rejectUnauthorized: false };
   try {
     createSecureContext(options);
+    // OpenSSL passes over an authority that it cannot read, and would then refuse every router.
+    if (clientCa !== undefined) new X509Certificate(clientCa);
   } catch (error) {
     throw new OperatorError(
-      `Cannot use the BMP port's TLS certificate and key (${describeError(error)}). Give a PEM certificate and its unencrypted key.`,
+      `Cannot use the BMP port's TLS certificate, key or client authority (${describeError(error)}). Give PEM certificates and the matching unencrypted key.`,
       { cause: error },
     );
   }

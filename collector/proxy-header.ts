@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
-import { ipv4Text, ipv6Text, u16, u8 } from '../protocol/bytes.js';
+import { formatAddress } from '../protocol/address.js';
+import { u16, u8 } from '../protocol/bytes.js';
 import { plainAddress } from './address-list.js';
 import type { Source } from './translator.js';
 
@@ -52,8 +53,9 @@ function readVersion2(bytes: Buffer): Reading {
   if (bytes.length < length) return 'incomplete';
   const family = u8(bytes, 13) >> 4;
   if (command === V2_LOCAL || (family !== 1 && family !== 2)) return { length, source: null };
-  const ports = V2_HEADER_BYTES + (family === 1 ? 8 : 32);
+  const addressBytes = family === 1 ? 4 : 16;
+  const ports = V2_HEADER_BYTES + 2 * addressBytes;
   if (ports + 4 > length) return 'invalid';
-  const address = (family === 1 ? ipv4Text : ipv6Text)(bytes, V2_HEADER_BYTES);
+  const address = formatAddress(bytes.subarray(V2_HEADER_BYTES, V2_HEADER_BYTES + addressBytes));
   return { length, source: { address: plainAddress(address), port: u16(bytes, ports) } };
 }

@@ -4,8 +4,8 @@ import { BatchWriter, type RouteTarget } from '../transport/batch/writer.js';
 import type { RecordClock } from './clock.js';
 
 /**
- * A batch is finished by the record that takes it past this size. No record exceeds 400 kB (a BGP message has at most
- * 64 kB, and texts, samples and counters are capped), so none comes near MAX_BATCH_BYTES.
+ * A batch is finished by the record that takes it past this size. No record exceeds 650 kB (a BGP message has at most
+ * 64 kB, and texts, samples and counters are capped), so no batch reaches MAX_BATCH_BYTES.
  */
 export const BATCH_BYTES = 256 * 1024;
 

@@ -21,20 +21,6 @@ export function ipv4Text(bytes: Uint8Array, at: number): string {
   return `${u8(bytes, at)}.${u8(bytes, at + 1)}.${u8(bytes, at + 2)}.${u8(bytes, at + 3)}`;
 }
 
-/** RFC 5952: the first longest run of two or more zero groups is `::`, and an IPv4-mapped address ends dotted. */
-export function ipv6Text(bytes: Uint8Array, at: number): string {
-  if (isZero(bytes, at, at + 10) && u16(bytes, at + 10) === 0xffff) return `::ffff:${ipv4Text(bytes, at + 12)}`;
-  const groups = Array.from({ length: 8 }, (_, index) => u16(bytes, at + 2 * index).toString(16));
-  let longest = 0;
-  let longestEnd = 0;
-  for (let index = 0, run = 0; index < 8; index++) {
-    run = groups[index] === '0' ? run + 1 : 0;
-    if (run > longest) [longest, longestEnd] = [run, index + 1];
-  }
-  if (longest < 2) return groups.join(':');
-  return `${groups.slice(0, longestEnd - longest).join(':')}::${groups.slice(longestEnd).join(':')}`;
-}
-
 /** A router's text, fit to store: trailing NULs (C terminators) go, other NULs and invalid UTF-8 become U+FFFD. */
 export function routerText(bytes: Buffer, start = 0, end = bytes.length): string {
   let last = end;

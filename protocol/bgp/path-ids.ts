@@ -25,7 +25,7 @@ export function readRoutes(field: NlriField, bytes: Uint8Array, table: TableEnco
   const clean = sensible && !field.dirtyPadding;
   if (!isCredible(field, bytes, !expected)) {
     if (fault !== null) throw unreadable(fault, field, expected);
-    if (!sensible && !known) throw ambiguous(field);
+    if (!known && !clean && (!sensible || field.read(bytes, true) === null)) throw ambiguous(field);
     if (sensible) table.provenPathIds = expected;
   } else if (proven) {
     throw fault === null ? ambiguous(field) : unreadable(fault, field, expected);

@@ -1,5 +1,6 @@
 import type { Micros } from '../../common/time.js';
-import { ipv4Text, ipv6Text, isZero, u16, u32, u8 } from '../bytes.js';
+import { formatAddress } from '../address.js';
+import { ipv4Text, isZero, u16, u32, u8 } from '../bytes.js';
 import type { Rib } from './rib.js';
 
 // The per-peer header (RFC 7854 §4.2): u8 type, u8 flags, 8 octets distinguisher, 16 octets address, u32 AS,
@@ -44,9 +45,22 @@ export function peerKey(bytes: Buffer, at: number): string {
   return type + bytes.toString('latin1', at + 2, at + 10) + bytes.toString('latin1', at + 22, at + 26);
 }
 
+/** Spreads peers over 16 bits by distinguisher and address. */
+export function peerHash(bytes: Buffer, at: number): number {
+  let hash = 0;
+  for (let word = at + 2; word < at + 26; word += 4) hash = Math.imul(hash ^ u32(bytes, word), 0x9e_37_79_b1);
+  return hash >>> 16;
+}
+
+/** Whether a header equals a kept one in all that `readPeer` looks at. */
+export function describesSamePeer(kept: Uint8Array, bytes: Buffer, at: number): boolean {
+  for (let index = 2; index < PEER_DESCRIPTION_BYTES; index++) if (kept[index] !== bytes[at + index]) return false;
+  return kept[0] === bytes[at] && ((u8(kept, 1) ^ u8(bytes, at + 1)) & FLAG_IPV6) === 0;
+}
+
 /** A 16-octet field that holds either kind of address. */
 export function addressText(bytes: Buffer, at: number, ipv6Flag: boolean): string {
-  return isIpv6(bytes, at, ipv6Flag) ? ipv6Text(bytes, at) : ipv4Text(bytes, at + 12);
+  return isIpv6(bytes, at, ipv6Flag) ? formatAddress(bytes.subarray(at, at + 16)) : ipv4Text(bytes, at + 12);
 }
 
 /** The bytes decide, so that a wrong V flag cannot merge or split peers. It only settles `::1` and mapped addresses. */

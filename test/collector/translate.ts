@@ -5,7 +5,8 @@ import { Translator } from '../../collector/translator.js';
 import { decodeAttributes } from '../../protocol/bgp/decode-attributes.js';
 import { addressBytes, familyName } from '../../protocol/bgp/family.js';
 import { RouteCursor } from '../../protocol/bgp/route-list.js';
-import { ipv4Text, ipv6Text } from '../../protocol/bytes.js';
+import { formatAddress } from '../../protocol/address.js';
+import { ipv4Text } from '../../protocol/bytes.js';
 import { readAttributeSet, readBatchHeader, readBatchRecords } from '../../transport/batch/reader.js';
 
 /** Runs a whole stream through a translator and reads its batches back, as a consumer would. */
@@ -32,8 +33,6 @@ export function translate(stream, { chunkBytes = 65_536, ...settings } = {}) {
   return { batches, connection, records: batches.flatMap(readBatchRecords), tally, warnings, ending };
 }
 
-export const addressText = (bytes) => (bytes.length === 4 ? ipv4Text(bytes, 0) : ipv6Text(bytes, 0));
-
 /** `type:administrator:number` (RFC 4364 §4.2). */
 export function distinguisherText(bytes) {
   const type = bytes.readUInt16BE(0);
@@ -49,7 +48,7 @@ export function routesOf(records) {
       const { bytes, kind, rib } = record;
       const { block, pathStatus, pathStatusReason } = kind === 'announce' ? readAttributeSet(record) : {};
       const attributes = block && decodeAttributes(block);
-      const nextHop = attributes?.nextHop ? addressText(attributes.nextHop) : null;
+      const nextHop = attributes?.nextHop ? formatAddress(attributes.nextHop) : null;
       const cursor = new RouteCursor();
       const routes = [];
       for (let at = record.routesStart; at < record.routesEnd; at = cursor.labelsEnd) {
@@ -64,7 +63,7 @@ export function routesOf(records) {
           kind,
           rib,
           family: familyName(record.family),
-          prefix: `${addressText(address)}/${cursor.prefixLength}`,
+          prefix: `${formatAddress(address)}/${cursor.prefixLength}`,
           rd: path.length >= 8 ? distinguisherText(path) : null,
           pathId: path.length % 8 === 4 ? path.readUInt32BE(path.length - 4) : null,
           labels,

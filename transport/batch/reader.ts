@@ -112,6 +112,9 @@ function readRoutes(announce: boolean, bytes: Buffer, start: number, end: number
   for (let at = routesStart; at < end; at = cursor.labelsEnd, count++) {
     cursor.moveTo(bytes, at);
     check(cursor.labelsEnd <= end && cursor.prefixLength <= maxPrefixLength, 'a route list is malformed');
+    const pathLength = cursor.pathEnd - cursor.pathStart;
+    const labelsLength = cursor.labelsEnd - cursor.labelsStart;
+    check(pathLength <= 12 && pathLength % 4 === 0 && labelsLength % 3 === 0, 'a route has a malformed path or label');
   }
   return {
     kind: announce ? 'announce' : 'withdraw',
