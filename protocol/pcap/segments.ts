@@ -1,4 +1,5 @@
-import { ipv4Text, ipv6Text, u16, u32, u8 } from '../bytes.js';
+import { formatAddress } from '../address.js';
+import { ipv4Text, u16, u32, u8 } from '../bytes.js';
 
 /** One direction of a TCP connection. */
 export interface Flow {
@@ -73,14 +74,14 @@ function readIp(packet: Buffer): Segment | string {
     const end = u16(packet, 2) || packet.length;
     return readTcp(packet, (u8(packet, 0) & 15) * 4, end, ipv4Text(packet, 12), ipv4Text(packet, 16));
   }
-  if (version !== 6) return NOT_TCP;
+  if (version !== 6 || packet.length < 40) return NOT_TCP;
   let next = u8(packet, 6);
   let at = 40;
   for (; at < packet.length && IPV6_EXTENSIONS.includes(next); at += (u8(packet, at + 1) + 1) * 8)
     next = u8(packet, at);
   if (next !== TCP) return next === IPV6_FRAGMENT ? FRAGMENT : NOT_TCP;
   const end = u16(packet, 4) === 0 ? packet.length : 40 + u16(packet, 4);
-  return readTcp(packet, at, end, ipv6Text(packet, 8), ipv6Text(packet, 24));
+  return readTcp(packet, at, end, formatAddress(packet.subarray(8, 24)), formatAddress(packet.subarray(24, 40)));
 }
 
 function readTcp(packet: Buffer, at: number, end: number, source: string, destination: string): Segment | string {
