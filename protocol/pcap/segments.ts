@@ -48,6 +48,7 @@ const IPV6_FRAGMENT = 44;
 const IPV6_EXTENSIONS = [0, 43, 60];
 const NOT_TCP = 'packet that is not TCP';
 const FRAGMENT = 'IP fragment';
+const BROKEN_HEADER = 'packet with a broken TCP header';
 
 /** The TCP segment in a captured frame, or in words why there is none. */
 export function readSegment(linkType: number, frame: Buffer): Segment | string {
@@ -74,19 +75,20 @@ function readIp(packet: Buffer): Segment | string {
     const end = u16(packet, 2) || packet.length;
     return readTcp(packet, (u8(packet, 0) & 15) * 4, end, ipv4Text(packet, 12), ipv4Text(packet, 16));
   }
-  if (version !== 6 || packet.length < 40) return NOT_TCP;
+  if (version !== 6) return NOT_TCP;
   let next = u8(packet, 6);
   let at = 40;
   for (; at < packet.length && IPV6_EXTENSIONS.includes(next); at += (u8(packet, at + 1) + 1) * 8)
     next = u8(packet, at);
   if (next !== TCP) return next === IPV6_FRAGMENT ? FRAGMENT : NOT_TCP;
+  if (packet.length < 40) return BROKEN_HEADER;
   const end = u16(packet, 4) === 0 ? packet.length : 40 + u16(packet, 4);
   return readTcp(packet, at, end, formatAddress(packet.subarray(8, 24)), formatAddress(packet.subarray(24, 40)));
 }
 
 function readTcp(packet: Buffer, at: number, end: number, source: string, destination: string): Segment | string {
   const start = at + (u8(packet, at + 12) >> 4) * 4;
-  if (at + 14 > packet.length || start < at + 20 || start > end) return 'packet with a broken TCP header';
+  if (at + 14 > packet.length || start < at + 20 || start > end) return BROKEN_HEADER;
   const flags = u8(packet, at + 13);
   const reset = (flags & 4) !== 0; // What a reset carries is not part of the stream.
   return {
