@@ -1,0 +1,13 @@
+/** Work that the scheduler runs. It never overlaps itself, in any process, and a run that was missed is made up. */
+export interface Job {
+  /** As typed in `ribtrail jobs run NAME`. */
+  readonly name: string;
+  readonly description: string;
+  /** A cron expression in UTC, with an optional leading field for seconds. */
+  readonly schedule: string;
+  readonly timeLimitMs: number;
+  /** Also run it whenever a scheduler starts. */
+  readonly atStart?: boolean;
+  /** Resolves with one line on what it did. It must stop soon after the signal, which marks the time limit or shutdown. */
+  run(signal: AbortSignal): Promise<string>;
+}
