@@ -18,8 +18,11 @@ export const ROUTERS: Need = {
       : 'FRR or GoBGP is missing: apt-get install frr gobgpd.',
 };
 
-export const FRR = { as: 64500, address: '127.0.0.1' };
-export const GOBGP = { as: 4200000001, address: '127.0.0.2' };
+// FRR 8.4's BMP differs from its own table in two cases, which this set-up avoids. It encodes an external peer's routes
+// as if sending them, with its own AS prepended; and it reports a denied route as withdrawn even before policy.
+const AS = 4200000001;
+export const FRR = { as: AS, address: '127.0.0.1' };
+export const GOBGP = { as: AS, address: '127.0.0.2' };
 
 /** FRR's bgpd alone, without zebra or privileges. It waits for GoBGP to connect to `bgpPort`. */
 export async function startFrr(bgpPort: number, bmpPort: number) {
@@ -30,21 +33,16 @@ export async function startFrr(bgpPort: number, bmpPort: number) {
     join(folder, 'bgpd.conf'),
     `hostname frr
 log stdout
-ip prefix-list UNWANTED permit 203.0.113.128/25
-route-map IN deny 10
- match ip address prefix-list UNWANTED
-route-map IN permit 20
+route-map IN permit 10
  set local-preference 250
 route-map OUT permit 10
  set ip next-hop 192.0.2.1
  set ipv6 next-hop global 2001:db8::1
 router bgp ${FRR.as}
  bgp router-id 192.0.2.1
- no bgp ebgp-requires-policy
  no bgp network import-check
  neighbor ${GOBGP.address} remote-as ${GOBGP.as}
  neighbor ${GOBGP.address} passive
- neighbor ${GOBGP.address} ebgp-multihop
 ${families
   .map(
     (family) => ` address-family ${family} unicast
@@ -89,7 +87,7 @@ ${families.map((family) => `  bmp monitor ${family} unicast pre-policy\n  bmp mo
             rib: 'adj-in-post',
             prefix,
             next_hop: path.nexthops[0].ip,
-            as_path: path.aspath.string,
+            as_path: path.aspath.length > 0 ? path.aspath.string : '',
             med: path.metric ?? null,
             local_pref: path.locPrf ?? null,
             communities: path.community?.list ?? null,
@@ -112,7 +110,6 @@ export async function startGobgp(bgpPort: number, bmpPort: number) {
       {
         config: { 'neighbor-address': FRR.address, 'peer-as': FRR.as },
         transport: { config: { 'local-address': GOBGP.address, 'remote-port': bgpPort } },
-        'ebgp-multihop': { config: { enabled: true, 'multihop-ttl': 5 } },
         timers: { config: { 'connect-retry': 1, 'idle-hold-time-after-reset': 1 } },
         'afi-safis': ['ipv4-unicast', 'ipv6-unicast'].map((name) => ({ config: { 'afi-safi-name': name } })),
       },
@@ -133,7 +130,9 @@ export async function startGobgp(bgpPort: number, bmpPort: number) {
 
   async function table(): Promise<RouterRoute[]> {
     const routes: RouterRoute[] = [];
-    const views = { 'adj-in-pre': `neighbor ${FRR.address} adj-in`, 'loc-rib': 'global rib' };
+    // It has no import policy, so both of its Adj-RIB-In views are what it received.
+    const received = `neighbor ${FRR.address} adj-in`;
+    const views = { 'adj-in-pre': received, 'adj-in-post': received, 'loc-rib': 'global rib' };
     for (const [rib, command] of Object.entries(views)) {
       for (const family of ['ipv4', 'ipv6']) {
         const shown = await gobgp(`-j ${command} -a ${family}`).catch((error) => {
