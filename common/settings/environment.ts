@@ -47,6 +47,9 @@ export function readDotEnv(folder: string): Variables {
     if (!KNOWN.includes(variable)) continue;
     const where = `${variable} in .env, line ${index + 1},`;
     if (!(variable in variables)) throw new OperatorError(`${where} cannot be read. Write it as NAME=value.`);
+    if (variables[variable]?.includes('\uFFFD') && rest.includes('\uFFFD')) {
+      throw new OperatorError(`${where} has characters of an unknown encoding. Save it as UTF-8.`);
+    }
     if (/^\s*=\s*[^\s"'`#][^\s#]*#/.test(rest)) {
       throw new OperatorError(`${where} has a # that may start a comment. Quote the value, or put a space before #.`);
     }

@@ -64,6 +64,7 @@ it("starts a settings file's paths from its own folder", async () => {
 it.each([
   { name: 'UTF-8 with a mark', save: (text) => `\uFEFF${text}` },
   { name: 'CRLF', save: (text) => text.replaceAll('\n', '\r\n') },
+  { name: 'pasted, with no-break spaces', save: (text) => text.replaceAll(' ', '\u00a0') },
   { name: 'CR', save: (text) => text.replaceAll('\n', '\r') },
   { name: 'UTF-16 LE', save: (text) => Buffer.from(`\uFEFF${text}`, 'utf16le') },
   { name: 'UTF-16 BE', save: (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16() },
@@ -94,7 +95,7 @@ describe('a wrong setting gets one line, without any secret', () => {
     [dotEnv('RIBTRAIL_BMP_HEARTBEAT=5'), /HEARTBEAT in .env is not valid .* with its unit/],
     [dotEnv('\nKAFKA_SASL_PASSWORD hunter2'), /PASSWORD in .env, line 2, cannot be read/],
     [dotEnv('KAFKA_SASL_PASSWORD=hunter2#x'), /line 1, has a # .* Quote the value/],
-    [dotEnv(Buffer.from('KAFKA_SASL_PASSWORD=hunter2ü', 'latin1')), /Save it as UTF-8/],
+    [dotEnv(Buffer.from('KAFKA_SASL_PASSWORD=hunter2ü', 'latin1')), /line 1, .* Save it as UTF-8/],
     [yaml('bmp:\n  lisen: 1'), /^bmp.lisen in .*ribtrail.yaml, line 2, is not a setting. Did you mean bmp.listen\?/],
     [yaml('kafka:\nbrokers: a:1'), /line 2, is not a setting. Did you mean kafka.brokers\?/],
     [yaml('bmp: 5000'), /is a section/],

@@ -13,11 +13,13 @@ const bare = (key: string): string => key.toLowerCase().replaceAll(/[\s._-]/g, '
 
 export function readSettingsFile(path: string): Source {
   const lineCounter = new LineCounter();
+  // Text pasted from a web page has no-break spaces, which YAML takes neither as indentation nor after a key.
+  const text = readTextFile(path, 'Check --config or RIBTRAIL_CONFIG.').replaceAll(
+    /^[ \u00a0]*(?:-[ \u00a0]+)?(?:[\w.-]+:[ \u00a0]+)?/gm,
+    (start) => start.replaceAll('\u00a0', ' '),
+  );
   // The library's own fuller messages quote the line, which may hold a secret.
-  const document = parseDocument(readTextFile(path, 'Check --config or RIBTRAIL_CONFIG.'), {
-    lineCounter,
-    prettyErrors: false,
-  });
+  const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const placeOf = (offset = 0): string => `${path}, line ${lineCounter.linePos(offset).line}`;
   const [fault] = [...document.errors, ...document.warnings];
   if (fault !== undefined) {

@@ -38,7 +38,9 @@ async function* asCsv(chunks: Chunks): AsyncGenerator<string> {
 }
 
 function csvCell(value: Value | undefined): string {
+  if (value === null) return '';
   if (typeof value === 'number') return String(value);
+  if (typeof value === 'string' && /^\w[\w .:/-]*$/.test(value)) return value;
   // An apostrophe keeps a formula text. Spreadsheets of many countries start a new cell at a semicolon.
   const text = cellText(value).replaceAll(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
