@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { join, resolve } from 'node:path';
-import { afterAll, onTestFinished, TestRunner } from 'vitest';
+import { afterAll, beforeAll, onTestFinished, TestRunner } from 'vitest';
 import { findInstance } from '../../common/instance.js';
 import type { KafkaOptions } from '../../transport/kafka/options.js';
 import { query } from './database.js';
@@ -11,6 +11,9 @@ import { scratchFolder, useService } from './suites.js';
 
 /** Undefined removes one of the harness's own variables. */
 export type Environment = Record<string, string | undefined>;
+
+// Here, so that the build does not count against the first test's time limit.
+beforeAll(() => useService('build').then(() => undefined));
 
 const startedByHooks: Ribtrail[] = [];
 afterAll(async () => {

@@ -30,7 +30,8 @@ export interface KafkaBroker {
 /** One Apache Kafka broker in KRaft mode, in a container or from its Maven jars. */
 export const kafka: Service<KafkaBroker> = {
   async obstacle() {
-    if (!findProgram('openssl')) return 'The Kafka test broker needs certificates: install openssl.';
+    if (!findProgram('openssl'))
+      return 'Kafka is missing: install openssl, and Java 17 and Maven or a container runtime.';
     if (await hasContainerRuntime()) return undefined;
     const version = await run('java', ['--version']).catch(() => undefined);
     if (!(Number(version?.stdout.match(/\d+/)?.[0]) >= 17) || !(existsSync(JARS) || findProgram('mvn'))) {
