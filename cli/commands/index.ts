@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { collector } from './collector.js';
 import { webConsole } from './console.js';
 import { consumer } from './consumer.js';
+import { demo } from './demo.js';
 import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
 import { replay } from './replay.js';
@@ -17,6 +18,7 @@ export const COMMANDS: Command[] = [
   collector,
   consumer,
   webConsole,
+  demo,
   replay,
   lookup,
   routes,

@@ -75,6 +75,13 @@ export class SimulatedRouter {
     for (const family of GLOBAL_FAMILIES) yield bmp.routeMonitoring(this.#locRib(), endOfRib(family));
   }
 
+  /** How many tables it reports while all sessions are up. */
+  get tableCount(): number {
+    const { neighbours, style } = this.spec;
+    const locRib = style.locRib ? GLOBAL_FAMILIES.length : 0;
+    return neighbours.reduce((sum, one) => sum + this.#ribs(one).length * one.families.length, locRib);
+  }
+
   route(neighbour: Neighbour, key: string): Announcement | undefined {
     return this.#tables.get(neighbour)?.get(key)?.received;
   }

@@ -42,6 +42,10 @@ export class Simulation {
     this.incidents = listIncidents(network);
   }
 
+  get tableCount(): number {
+    return this.#sites.reduce((sum, { router }) => sum + router.tableCount, 0);
+  }
+
   /** Connects each router that is not connected, and sends its tables. */
   async connect(): Promise<void> {
     for (const site of this.#sites) {
