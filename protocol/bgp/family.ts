@@ -46,12 +46,14 @@ export function familyName(family: Family): string {
   return `${AFI_NAMES.get(afi) ?? `afi${afi}`}-${SAFI_NAMES.get(safi) ?? `safi${safi}`}`;
 }
 
-/** The families whose routes are stored. Any other is counted. */
-export const STORED_FAMILIES: ReadonlySet<Family> = new Set(
+/** The families whose routes are IP prefixes. */
+export const PREFIX_FAMILIES: ReadonlySet<Family> = new Set(
   [AFI_IPV4, AFI_IPV6].flatMap((afi) =>
     [SAFI_UNICAST, SAFI_MULTICAST, SAFI_LABELED, SAFI_VPN].map((safi) => familyOf(afi, safi)),
   ),
 );
+
+export const STORED_FAMILIES = PREFIX_FAMILIES;
 
 export function addressBytes(family: Family): 4 | 16 {
   return afiOf(family) === AFI_IPV6 ? 16 : 4;

@@ -5,7 +5,7 @@ create sequence ribtrail_store.attribute_set_block increment by 16384;
 
 create table ribtrail_store.attribute_set (
   id bigint primary key,
-  -- The first 128 bits of the SHA-256 of path status and wire.
+  -- The first 128 bits of the SHA-256 of path status, NLRI and wire.
   digest uuid not null,
   peer_id int not null,
   origin "char",
@@ -31,6 +31,11 @@ create table ribtrail_store.attribute_set (
   malformed text,
   -- The canonical attribute block that the columns above were read from.
   wire bytea not null,
+  -- A route that is no IP prefix has a set of its own, with its NLRI as sent.
+  nlri_kind text,
+  nlri bytea,
+  -- What was decoded from that NLRI and its family's attributes; for IP prefixes, their SRv6 service.
+  details jsonb,
   unique (peer_id, digest)
 );
 

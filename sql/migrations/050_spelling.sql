@@ -31,6 +31,24 @@ return array(
   from generate_series(1, length(labels), 3) as start
 );
 
+-- RFC 9252 §4: some bits of a service SID may travel in the top of the route's label field.
+create function ribtrail_store.service_sid(service jsonb, labels bytea) returns inet
+language sql immutable strict parallel safe
+return (
+  select regexp_replace(encode(substr(varbit_send(overlay(
+    ('x' || (service ->> 'sid'))::bit(128)
+    placing substring(('x' || encode(labels, 'hex'))::bit(24) for (service ->> 'length')::int)
+    from (service ->> 'offset')::int + 1)), 5), 'hex'), '(....)(?!$)', '\1:', 'g')::inet
+  where (service ->> 'length')::int <= 8 * length(labels)
+);
+
+-- False for the families whose `prefix` is only a digest of their NLRI.
+create function ribtrail_store.holds_prefixes(family text) returns boolean
+language sql immutable parallel safe
+return family in (
+  'ipv4-unicast', 'ipv4-multicast', 'ipv4-labeled', 'ipv4-vpn',
+  'ipv6-unicast', 'ipv6-multicast', 'ipv6-labeled', 'ipv6-vpn');
+
 create function ribtrail_store.origin_text(origin "char") returns text
 language sql immutable parallel safe
 return case origin when 'i' then 'igp' when 'e' then 'egp' when '?' then 'incomplete' end;
@@ -70,5 +88,6 @@ select
   string_to_array(cluster_list, ' ')::inet[] as cluster_list,
   otc, aigp, path_status, path_status_reason,
   string_to_array(other_attributes, ' ') as other_attributes,
-  malformed
+  malformed,
+  details -> 'srv6' as srv6
 from ribtrail_store.attribute_set;

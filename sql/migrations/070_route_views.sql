@@ -9,11 +9,12 @@ select
   ribtrail_store.label_values(r.labels) as labels,
   a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
   a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
+  ribtrail_store.service_sid(a.srv6, r.labels) as srv6_sid, a.srv6 ->> 'behavior' as srv6_behavior,
   r.router_time, r.table_id, r.path as path_key, t.peer_id, t.router_id
 from ribtrail_store.named_table t
 join ribtrail_store.route r on r.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
-where t.ended_at is null;
+where t.ended_at is null and ribtrail_store.holds_prefixes(t.family);
 
 -- Every value that a route has had, with the span in which it held. `until` is null while the row is still in `route`.
 create view ribtrail_store.route_span as
@@ -47,11 +48,12 @@ select
   ribtrail_store.label_values(r.labels),
   a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
   a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
+  ribtrail_store.service_sid(a.srv6, r.labels), a.srv6 ->> 'behavior',
   r.router_time, r.table_id, r.path, t.peer_id, t.router_id
 from ribtrail_store.named_table t
 join ribtrail_store.route_span r on r.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
-where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment)
+where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment) and ribtrail_store.holds_prefixes(t.family)
   and r.since <= moment and (r.until is null or r.until > moment)
 $$;
 
@@ -85,6 +87,8 @@ select
   ribtrail_store.label_values(case when c.kind <= 2 then c.labels else c.previous_labels end) as labels,
   a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
   a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
+  ribtrail_store.service_sid(a.srv6, case when c.kind <= 2 then c.labels else c.previous_labels end) as srv6_sid,
+  a.srv6 ->> 'behavior' as srv6_behavior,
   case c.kind when 5 then 'missing from a new dump' when 6 then 'expired while stale' end as cause,
   c.previous_since,
   previous.next_hop as previous_next_hop,
@@ -100,7 +104,8 @@ select
 from ribtrail_store.named_table t
 join ribtrail_store.every_change c on c.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = coalesce(c.attribute_set_id, c.previous_attribute_set_id)
-left join ribtrail_store.shown_attributes previous on previous.id = c.previous_attribute_set_id;
+left join ribtrail_store.shown_attributes previous on previous.id = c.previous_attribute_set_id
+where ribtrail_store.holds_prefixes(t.family);
 
 -- The prefixes that cover an address or prefix, less those that no table has had. While many deltas are unsettled,
 -- asking every table for every length is cheaper than reading them.
