@@ -65,5 +65,6 @@ export class RouterTransaction {
     await this.flush();
     await this.state.save(this.client);
     await this.journal.write(this.client);
+    await this.tally.churn.write(this.client);
   }
 }

@@ -9,7 +9,7 @@ import { ChangeKind } from '../state/entities.js';
 import type { Tally } from '../tally.js';
 import { KeyHash } from './key-filter.js';
 import { SeenRoutes, type PrefixDeltas } from './key-lists.js';
-import { ChangeRows, RouteRows, type RouteValue } from './route-rows.js';
+import { ChangeRows, PrefixCounterRows, RouteRows, type RouteValue } from './route-rows.js';
 import { writeLabels, writePath, writePrefix, type Run } from './run.js';
 
 type StoredRow = [
@@ -47,6 +47,7 @@ export class Merge {
   readonly #attributeSets = new BinaryArray('int8');
   readonly #labels = new BinaryArray('bytea');
   readonly #changes = new ChangeRows();
+  readonly #counters = new PrefixCounterRows();
   readonly #seen = new SeenRoutes();
 
   constructor(
@@ -79,6 +80,7 @@ export class Merge {
     });
     await this.#store(client, this.#play(new Map(rows.map((row) => [row[0] - 1, row]))));
     await copyWritten(client, this.#changes);
+    await copyWritten(client, this.#counters);
     await this.#seen.write(client);
   }
 
@@ -128,13 +130,16 @@ export class Merge {
       return false;
     }
 
-    if (!value?.firstLoad) this.#changes.add(run, route, kind, previous);
+    if (!value?.firstLoad) {
+      this.#changes.add(run, route, kind, previous);
+      this.#counters.add(run, route, kind, (value ?? previous)?.originAs ?? null);
+    }
     if (previous?.originAs !== value?.originAs) {
       if (previous !== null) this.deltas.remove(run, route, previous.originAs);
       if (value !== null) this.deltas.add(run, route, value.originAs);
     }
     table.routes += Number(value !== null) - Number(previous !== null);
-    this.tally.routeChanges(kind, 1);
+    this.tally.routeChanges(run, kind, 1);
     entry.value = value;
     entry.run = run;
     entry.offset = route.keyStart;
@@ -144,7 +149,7 @@ export class Merge {
   #countUnchanged(run: Run, route: RouteCursor, firstMention: boolean): void {
     if (run.record.kind === 'withdraw') return this.tally.skip('withdrawal-of-unknown-route', 1);
     run.table.repeats++;
-    this.tally.repeats++;
+    this.tally.repeat(run);
     if (run.table.dump !== 'reconcile') return;
     this.#seen.add(run, route);
     // Churn changes routes. An old route that comes again unchanged, for the first time, is the dump, however slow.

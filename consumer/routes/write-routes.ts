@@ -53,7 +53,7 @@ export async function writeRoutes(
     }
     table.routes += copied;
     table.recentRoutes += copied;
-    tally.routeChanges(ChangeKind.announce, copied);
+    tally.routeChanges(run, ChangeKind.announce, copied);
   });
   await merge.apply(client);
   await deltas.write(client);

@@ -94,7 +94,7 @@ export async function endDump(moment: Moment, table: Table): Promise<void> {
     if (!connection.gapped) {
       const removed = await sweepUnseenRoutes(work.client, table, time);
       table.routes -= removed;
-      work.tally.routeChanges(ChangeKind.missing, removed);
+      work.tally.routeChanges({ table, time }, ChangeKind.missing, removed);
     }
     await forgetSeenRoutes(work.client, table);
   }
@@ -108,7 +108,7 @@ export async function endTable(moment: Moment, table: Table, kind: ChangeKind): 
   await leaveDump(moment, table);
   table.endedAt = moment.time;
   table.endKind = kind;
-  moment.work.tally.routeChanges(kind, table.routes);
+  moment.work.tally.routeChanges({ table, time: moment.time }, kind, table.routes);
 }
 
 /**

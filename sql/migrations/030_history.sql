@@ -55,6 +55,45 @@ create table ribtrail_store.statistic_type (
   name text not null
 );
 
+-- The tables that are kept and dropped by the day. `keep_history` adds one.
 create table ribtrail_store.history_table (name text primary key);
 
-insert into ribtrail_store.history_table values ('route_change'), ('peer_event'), ('statistic');
+-- Statements that delete other things that have expired. $1 is the start of history.
+create table ribtrail_store.expiry_rule (
+  name text primary key,
+  statement text not null
+);
+
+-- From when on something is whole: 'history', the raw 'counters' or an aggregate. No row means from the beginning.
+create table ribtrail_store.horizon (
+  name text primary key,
+  since timestamptz not null,
+  reason text not null
+);
+
+create function ribtrail_store.horizon_of(subject text) returns timestamptz
+language sql stable parallel safe
+return coalesce((select since from ribtrail_store.horizon where name = subject), '-infinity');
+
+create function ribtrail_store.history_start() returns timestamptz
+language sql stable parallel safe
+return greatest(
+  (select since from ribtrail_store.horizon where name = 'history'), (select min(first_at) from ribtrail_store.router));
+
+-- True, or an error. As a condition that names no column it is checked once, and the query around it is still inlined.
+create function ribtrail_store.require_history(moment timestamptz) returns boolean
+language plpgsql stable parallel safe as $$
+declare
+  oldest timestamptz := ribtrail_store.history_start();
+  spelling constant text := 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"';
+begin
+  if moment < oldest then
+    raise exception using errcode = 'RT001', message = format(
+      'There is no history for %s. The oldest moment available is %s (%s).',
+      coalesce(to_char(moment at time zone 'UTC', spelling), moment::text), to_char(oldest at time zone 'UTC', spelling),
+      coalesce(
+        (select reason from ribtrail_store.horizon where name = 'history' and since = oldest), 'recording began then'));
+  end if;
+  return true;
+end
+$$;

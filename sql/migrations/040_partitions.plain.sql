@@ -1,15 +1,14 @@
--- A table cannot be partitioned in place, so each is replaced by a partitioned copy of its definition.
-do $$
-declare
-  history text;
+-- Gives a new, empty table with a column `time` daily partitions, and with them the retention of route history.
+-- A table cannot be partitioned in place, so it is replaced by a partitioned copy of its definition.
+create function ribtrail_store.keep_history(history text, segment_by text default '', order_by text default 'time')
+returns void language plpgsql as $$
 begin
-  for history in select name from ribtrail_store.history_table loop
-    execute format('alter table ribtrail_store.%I rename to unpartitioned', history);
-    execute format(
-      'create table ribtrail_store.%I (like ribtrail_store.unpartitioned including all) partition by range (time)',
-      history);
-    drop table ribtrail_store.unpartitioned;
-  end loop;
+  execute format('alter table ribtrail_store.%I rename to unpartitioned', history);
+  execute format(
+    'create table ribtrail_store.%I (like ribtrail_store.unpartitioned including all) partition by range (time)',
+    history);
+  drop table ribtrail_store.unpartitioned;
+  insert into ribtrail_store.history_table values (history);
 end
 $$;
 
@@ -34,3 +33,17 @@ begin
   end loop;
 end
 $$;
+
+-- Each day of each history table.
+create view ribtrail_store.history_part as
+select
+  name, part.oid::regclass::text as part, to_date(right(part.relname, 8), 'YYYYMMDD')::timestamp at time zone 'UTC' as day
+from ribtrail_store.history_table
+join pg_inherits on inhparent = to_regclass(format('ribtrail_store.%I', name))
+join pg_class part on part.oid = inhrelid;
+
+create view ribtrail_store.history_size as
+select name, sum(pg_total_relation_size(to_regclass(part)))::bigint as bytes,
+  null::bigint as before_compression, null::bigint as after_compression
+from ribtrail_store.history_part
+group by name;

@@ -42,7 +42,8 @@ select
 from ribtrail_store.named_table t
 join ribtrail_store.route_span r on r.table_id = t.id
 join ribtrail_store.shown_nlri a on a.id = r.attribute_set_id
-where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment)
+where ribtrail_store.require_history(moment)
+  and t.created_at <= moment and (t.ended_at is null or t.ended_at > moment)
   and r.since <= moment and (r.until is null or r.until > moment)
   and not ribtrail_store.holds_prefixes(t.family) and r.prefix >= 'ff00::/128'
 $$;

@@ -21,7 +21,7 @@ describeEachDatabase('the consumer against a model', ({ createDatabase }) => {
       const compare = async () => {
         await expectRoutes(rig, router, model.routes());
         await expectHistory(rig, router, model.history);
-        for (const moment of moments) {
+        for (const moment of snapshots.length > 0 ? moments : []) {
           const { time, routes } = snapshots[moment % snapshots.length];
           await expectRoutes(rig, router, routes, time);
         }

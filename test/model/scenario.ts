@@ -107,7 +107,7 @@ export async function play(rig, router, steps) {
   };
   for (const step of steps) {
     await actions[step.kind](step);
-    snapshots.push({ time: rig.clock, routes: model.routes() });
+    if (opened > 0) snapshots.push({ time: rig.clock, routes: model.routes() });
   }
   await actions.commit();
   return { model, snapshots };
