@@ -14,12 +14,12 @@ const TABLES = `
 export type FloorBytes = Map<string, Buffer[]>;
 
 /** The floor's input, as finished COPY data. */
-export function prepareFloor({ routes }: TableInput): FloorBytes {
+export function prepareFloor({ expected }: TableInput): FloorBytes {
   const routeRows = new CopyRows('floor.routes', ['rib', 'prefix', 'path', 'attributes', 'since']);
   const attributeRows = new CopyRows('floor.attributes', ['id', 'value']);
   const ids = new Map<string, number>();
   const now = nowMicros();
-  for (const [wire, block] of routes) {
+  for (const [wire, block] of [...expected.tables.values()].flatMap((routes) => [...routes])) {
     const key = block.toString('latin1');
     let id = ids.get(key);
     if (id === undefined) {

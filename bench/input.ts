@@ -1,97 +1,106 @@
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { prefixGroups, tableDump } from '../cli/demo/table.js';
 import { mrtFileToBmp } from '../cli/replay/feeds.js';
 import { packagePath } from '../common/package-root.js';
-import { endOfRib, initiation, peerUp, routeMonitoring } from '../protocol/encode/index.js';
+import { endOfRib, routeMonitoring } from '../protocol/encode/index.js';
+import {
+  attributesIn,
+  Expected,
+  isRouteMonitoring,
+  messagesIn,
+  PEER_ADDRESS,
+  readUpdate,
+  UPDATE_BODY,
+} from './expected.js';
 
 export const CORPUS = packagePath('..', 'shared', 'corpus');
 const REAL_TABLE = `${CORPUS}/mrt/updates-2015-full-table-transfer-et.mrt.gz`;
+const REAL_UPDATES = `${CORPUS}/mrt/ris-updates-20190101.mrt.gz`;
 
-/** One router's dump of one IPv4 table, with what it amounts to. */
+export const TABLE_PEER = { address: '192.0.2.1', asn: 64501 };
+
+/** One peer's dump of an IPv4 table, from TABLE_PEER, with End-of-RIB. */
 export interface TableInput {
-  readonly source: string;
-  /** Ends with a marker, a message about another peer, whose arrival shows that all before it is committed. */
   readonly stream: Buffer;
-  /** The attribute block that each prefix has at the end, by the prefix's wire form in hex. */
-  readonly routes: Map<string, Buffer>;
-  /** What `CHECKSUM_QUERY` must give. */
-  readonly checksum: string;
+  /** The table that the stream leaves, without the few changes that were recorded along with it. */
+  readonly identicalDump: Buffer;
+  readonly expected: Expected;
 }
 
-export const MARKER_PEER = '192.0.2.255';
+/** The IPv4 Route Monitoring messages of an MRT file, without End-of-RIB. */
+async function realUpdates(path: string): Promise<Buffer[]> {
+  const pieces: Buffer[] = [];
+  for await (const piece of mrtFileToBmp(path)) pieces.push(piece);
+  return [...messagesIn(Buffer.concat(pieces))].filter((message) => {
+    if (!isRouteMonitoring(message)) return false;
+    const { withdrawn, block, announced } = readUpdate(message);
+    const attributes = attributesIn(block);
+    return withdrawn.length + announced.length > 0 && !attributes.has(14) && !attributes.has(15);
+  });
+}
 
-export const CHECKSUM_QUERY = `
-  select count(*) || ' ' || sum(('x' || left(md5(text(prefix) || ' ' || host(next_hop) || ' ' || translate(as_path, '{}', '')), 8))::bit(32)::bigint)
-    as checksum
-  from ribtrail.routes`;
+function generated(ipv4: number, variant = 0): Buffer[] {
+  return [...tableDump(TABLE_PEER, prefixGroups({ seed: 1, ipv4, ipv6: 0 }), { variant })].slice(0, -1);
+}
+
+/** A copy of the Route Monitoring messages as if an IPv4 peer had sent them, then its End-of-RIB. */
+export function dumpFrom(address: string, messages: Iterable<Buffer>): Buffer {
+  const end = routeMonitoring({ ...TABLE_PEER, address }, endOfRib());
+  const stream = Buffer.concat([...messages, end]);
+  for (const message of messagesIn(stream)) end.copy(message, 6, 6, PEER_ADDRESS.end + 8);
+  return stream;
+}
+
+/** Drops the routes that a later message of the stream replaces or withdraws, and the withdrawals. */
+function withoutChanges(stream: Buffer, expected: Expected): Buffer {
+  const [routes] = expected.tables.values();
+  const messages = [...messagesIn(stream)].flatMap((message) => {
+    const { withdrawn, block, announced } = readUpdate(message);
+    const lasting = announced.filter((prefix) => routes?.get(prefix)?.equals(block));
+    if (withdrawn.length === 0 && lasting.length === announced.length) return [message];
+    if (lasting.length === 0) return [];
+    const lengths = Buffer.from([0, 0, block.length >> 8, block.length & 255]);
+    const cut = Buffer.concat([message.subarray(0, UPDATE_BODY), lengths, block, Buffer.from(lasting.join(''), 'hex')]);
+    cut.writeUInt32BE(cut.length, 1);
+    cut.writeUInt16BE(cut.length - UPDATE_BODY + 19, UPDATE_BODY - 3);
+    return [cut];
+  });
+  return Buffer.concat(messages);
+}
+
+let table: TableInput | undefined;
 
 export async function fullTable(): Promise<TableInput> {
-  const messages: Buffer[] = [];
+  if (table !== undefined) return table;
   const real = existsSync(REAL_TABLE);
-  if (real) {
-    for await (const piece of mrtFileToBmp(REAL_TABLE, 'bench')) messages.push(piece);
-  } else {
-    const peer = { address: '192.0.2.1', asn: 64501 };
-    messages.push(initiation({ sysName: 'bench' }), peerUp(peer));
-    for (const message of tableDump(peer, prefixGroups({ seed: 1, ipv4: 577_703, ipv6: 0 }))) messages.push(message);
-  }
-  messages.push(routeMonitoring({ address: MARKER_PEER, asn: 64511 }, endOfRib()));
-  const stream = Buffer.concat(messages);
-  const routes = finalRoutes(stream);
-  return {
-    source: real ? 'the real table of 2015' : 'a generated table',
-    stream,
-    routes,
-    checksum: checksumOf(routes),
-  };
+  const stream = dumpFrom(TABLE_PEER.address, real ? await realUpdates(REAL_TABLE) : generated(577_703));
+  const expected = new Expected();
+  for (const message of messagesIn(stream)) expected.apply(message);
+  console.log(`\nInput: ${real ? 'the real table of 2015' : 'a generated table'}, ${expected.size} routes.`);
+  return (table = { stream, identicalDump: withoutChanges(stream, expected), expected });
 }
 
-// The rest reads the stream without the product's decoders, so that a run is checked against something else.
-
-const BMP_HEADERS = 48;
-const BGP_HEADER = 19;
-
-function finalRoutes(stream: Buffer): Map<string, Buffer> {
-  const routes = new Map<string, Buffer>();
-  for (let at = 0; at < stream.length; at += stream.readUInt32BE(at + 1)) {
-    if (stream[at + 5] !== 0) continue;
-    const update = stream.subarray(at + BMP_HEADERS + BGP_HEADER, at + stream.readUInt32BE(at + 1));
-    const attributesAt = 4 + update.readUInt16BE(0);
-    const nlriAt = attributesAt + update.readUInt16BE(attributesAt - 2);
-    for (const prefix of prefixesIn(update.subarray(2, attributesAt - 2))) routes.delete(prefix);
-    const attributes = update.subarray(attributesAt, nlriAt);
-    for (const prefix of prefixesIn(update.subarray(nlriAt))) routes.set(prefix, attributes);
-  }
-  return routes;
-}
-
-function* prefixesIn(nlri: Buffer): Generator<string> {
-  for (let at = 0; at < nlri.length;) yield nlri.toString('hex', at, (at += 1 + Math.ceil(nlri.readUInt8(at) / 8)));
-}
-
-function nextHopAndPath(block: Buffer): string {
-  const path: number[] = [];
-  let nextHop = '';
-  for (let at = 0; at < block.length;) {
-    const lengthBytes = block.readUInt8(at) & 0x10 ? 2 : 1;
-    const type = block.readUInt8(at + 1);
-    const start = at + 2 + lengthBytes;
-    const value = block.subarray(start, (at = start + block.readUIntBE(at + 2, lengthBytes)));
-    if (type === 3) nextHop = value.join('.');
-    for (let segment = 0; type === 2 && segment < value.length; segment += 2 + 4 * value.readUInt8(segment + 1)) {
-      for (let n = 0; n < value.readUInt8(segment + 1); n++) path.push(value.readUInt32BE(segment + 2 + 4 * n));
+/**
+ * Churn to play again and again. Round 0 also brings each peer's End-of-RIB. Every round has other next hops, so that
+ * its attribute sets are as new to the database as they were when they were recorded.
+ */
+export async function churn(): Promise<(round: number) => Buffer[]> {
+  const real = existsSync(REAL_UPDATES);
+  const updates = real ? await realUpdates(REAL_UPDATES) : [1, 2, 3].flatMap((variant) => generated(50_000, variant));
+  console.log(`\nInput: ${real ? 'the IPv4 part of five minutes of RIS updates' : 'generated updates'}.`);
+  return (round) => {
+    const messages = [...messagesIn(Buffer.concat(updates))];
+    const ends = new Map<string, Buffer>();
+    for (const message of messages) {
+      attributesIn(readUpdate(message).block)
+        .get(3)
+        ?.writeUInt8(1 + round, 3);
+      const peer = message.toString('hex', PEER_ADDRESS.start, PEER_ADDRESS.end);
+      if (round > 0 || ends.has(peer)) continue;
+      const end = routeMonitoring(TABLE_PEER, endOfRib());
+      message.copy(end, 6, 6, PEER_ADDRESS.end + 8);
+      ends.set(peer, end);
     }
-  }
-  return `${nextHop} ${path.join(' ')}`;
-}
-
-function checksumOf(routes: Map<string, Buffer>): string {
-  let sum = 0;
-  for (const [wire, block] of routes) {
-    const [length = 0, ...octets] = Buffer.from(wire.padEnd(10, '0'), 'hex');
-    const text = `${octets.join('.')}/${length} ${nextHopAndPath(block)}`;
-    sum += createHash('md5').update(text).digest().readUInt32BE(0);
-  }
-  return `${routes.size} ${sum}`;
+    return [...messages, ...ends.values()];
+  };
 }

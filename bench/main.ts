@@ -1,6 +1,10 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
-import { firstLoad } from './first-load.js';
+import { collectorAlone } from './collector-alone.js';
+import { latency } from './latency.js';
+import { loads } from './loads.js';
+import { manyRouters } from './many-routers.js';
+import { scale } from './scale.js';
 import { report, type Figure } from './report.js';
 import { Stage, type Deployment, type SetUp } from './stage.js';
 
@@ -11,7 +15,11 @@ interface Benchmark {
 }
 
 const BENCHMARKS: Record<string, Benchmark> = {
-  'first-load': { setUps: ['embedded', 'kafka'], prepare: firstLoad },
+  loads: { setUps: ['embedded', 'kafka'], prepare: loads },
+  collector: { setUps: ['kafka'], prepare: collectorAlone },
+  latency: { setUps: ['embedded', 'kafka'], prepare: latency },
+  routers: { setUps: ['embedded', 'kafka'], prepare: manyRouters },
+  scale: { setUps: ['embedded', 'kafka'], prepare: scale },
 };
 
 const TITLES: Record<SetUp, string> = { embedded: 'embedded', kafka: 'through Kafka into TimescaleDB' };

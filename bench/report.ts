@@ -24,3 +24,8 @@ export function report(title: string, runs: readonly (readonly Figure[])[]): voi
     console.log(`  ${name.padEnd(56)}${spell(median).padStart(10)}  ${range.padEnd(24)}${verdict}`.trimEnd());
   }
 }
+
+/** The value that this share of the samples does not exceed. */
+export function percentile(samples: readonly number[], share: number): number {
+  return samples.toSorted((a, b) => a - b)[Math.ceil(share * samples.length) - 1] ?? NaN;
+}

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findInstance } from '../common/instance.js';
 import { packagePath } from '../common/package-root.js';
-import { Database } from '../database/database.js';
+import { Database, onlyRow } from '../database/database.js';
 import { freePort } from '../test/harness/ports.js';
 import { Daemon } from '../test/harness/processes.js';
 import { kafka } from '../test/harness/services/kafka.js';
@@ -31,6 +31,8 @@ export class Deployment {
     readonly database: Database,
     readonly bmpPort: number,
     readonly processes: readonly Daemon[],
+    /** Holds the Kafka settings too, where there is a Kafka. */
+    readonly settings: Readonly<Record<string, string>>,
   ) {}
 
   async connectRouter(): Promise<Socket> {
@@ -50,15 +52,33 @@ export class Deployment {
     }
   }
 
-  /** From /proc, so only on Linux. */
-  usage(): { name: string; cpuSeconds: number; peakMb: number }[] {
-    if (process.platform !== 'linux') return [];
-    return this.processes.map(({ name, pid }) => {
-      const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
-      const peakKb = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
-      return { name, cpuSeconds: (Number(fields[11]) + Number(fields[12])) / 100, peakMb: Number(peakKb) / 1024 };
-    });
+  /** Resolves when the background work that follows a load or a Peer Down is done. */
+  settled(): Promise<void> {
+    const pending = `select from ribtrail_store.prefix_delta
+      union all select from ribtrail_store.rib_table where ended_at is not null and not drained`;
+    return this.until(`select where not exists (${pending})`, [], 50);
   }
+
+  async count(query: string, values: unknown[] = []): Promise<number> {
+    return Number(Object.values(onlyRow(await this.database.query(query, values)))[0]);
+  }
+
+  /** From /proc, so only on Linux. */
+  usage(): Usage[] {
+    return process.platform === 'linux' ? this.processes.map(usageOf) : [];
+  }
+}
+
+export interface Usage {
+  name: string;
+  cpuSeconds: number;
+  peakMb: number;
+}
+
+export function usageOf({ name, pid }: Daemon): Usage {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
+  const peakKb = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
+  return { name, cpuSeconds: (Number(fields[11]) + Number(fields[12])) / 100, peakMb: Number(peakKb) / 1024 };
 }
 
 /** Starts the services once, when first needed, and a new ribtrail for each run. Everything is on loopback. */
@@ -91,10 +111,11 @@ export class Stage {
         await administer(url, `create database ${id}`);
         database = new Database(url.replace(/\/postgres$/, `/${id}`));
         const kafkaSettings = { KAFKA_BROKERS: brokers, KAFKA_TOPIC_PREFIX: id, KAFKA_GROUP: id };
+        Object.assign(settings, kafkaSettings);
         await this.#startRole('consumer', { ...kafkaSettings, DATABASE_URL: database.url }, processes);
-        await this.#startRole('collector', { ...kafkaSettings, ...settings }, processes);
+        await this.#startRole('collector', settings, processes);
       }
-      return await measure(new Deployment(database, bmpPort, processes));
+      return await measure(new Deployment(database, bmpPort, processes, settings));
     } finally {
       await database?.close();
       for (const running of processes.toReversed()) await running.stop();
