@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { hex, initiation, join, termination } from '../protocol/encode/index.js';
 import { startRig } from '../test/collector/rig.js';
 import { createCertificates } from '../test/harness/services/certificates.js';
-import { AddressList, plainAddress } from './address-list.js';
+import { AddressList, plainAddress } from '../common/address-list.js';
 import { readProxyHeader } from './proxy-header.js';
 
 const hello = initiation({ sysName: 'edge1' });

@@ -1,7 +1,7 @@
 import { createServer, type Socket } from 'node:net';
 import type { Component, Reporter } from '../common/component.js';
 import type { Outlet } from '../transport/carrier.js';
-import { AddressList, plainAddress } from './address-list.js';
+import { AddressList, plainAddress } from '../common/address-list.js';
 import { RecordClock } from './clock.js';
 import { Connection, NOT_ALLOWED, type ConnectionContext } from './connection.js';
 import { tlsOptionsOf } from './handshake.js';

@@ -3,7 +3,7 @@ import type { TlsOptions } from 'node:tls';
 import { describeError } from '../common/errors.js';
 import type { ConnectionInfo } from '../transport/batch/events.js';
 import type { Outlet, OutletStream } from '../transport/carrier.js';
-import type { AddressList } from './address-list.js';
+import type { AddressList } from '../common/address-list.js';
 import type { RecordClock } from './clock.js';
 import { startTls, takeProxyHeader } from './handshake.js';
 import type { CollectorTally } from './metrics.js';

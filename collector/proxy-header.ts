@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { formatAddress } from '../protocol/address.js';
 import { u16, u8 } from '../protocol/bytes.js';
-import { plainAddress } from './address-list.js';
+import { plainAddress } from '../common/address-list.js';
 import type { Source } from './translator.js';
 
 // HAProxy's PROXY protocol, versions 1 and 2.

@@ -16,13 +16,14 @@ export function parsed<Value>(expected: string, read: (text: string) => Value | 
 }
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[]): z.ZodType<Choice> {
-  return parsed(`one of ${choices.join(', ')}`, (typed) => choices.find((choice) => choice === typed.toLowerCase()));
+  const find = (typed: string): Choice | undefined => choices.find((choice) => choice === typed.toLowerCase());
+  return parsed(`one of ${choices.join(', ')}`, find).meta({ enum: [...choices] });
 }
 
 export function integer(least: number, most: number): z.ZodType<number> {
   return parsed(`a whole number from ${least} to ${most}`, (typed) =>
     /^\d+$/.test(typed) && Number(typed) >= least && Number(typed) <= most ? Number(typed) : undefined,
-  );
+  ).meta({ type: 'integer', minimum: least, maximum: most });
 }
 
 export const yesOrNo = parsed('true or false', (typed) => {

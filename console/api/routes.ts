@@ -1,33 +1,17 @@
-import { integer, parsed } from '../../common/settings/values.js';
 import { routeFilter } from '../../database/queries/route-filter.js';
-import { routePage, type RouteKey } from '../../database/queries/routes.js';
-import { doubtAbout, findTables } from '../../database/queries/tables.js';
-import { readPrefix } from '../../database/queries/typed-input.js';
-import { parseQuery, type Routes } from '../context.js';
+import { routeKey, routePage } from '../../database/queries/routes.js';
+import { findTables } from '../../database/queries/tables.js';
+import { defineListing } from './frame/listing.js';
 
-const parameters = routeFilter.extend({
-  limit: integer(1, 10_000).default(1000),
-  cursor: parsed('the "next" of the page before', decodeCursor).optional(),
+export const routes = defineListing({
+  path: '/routes',
+  summary: 'Routes, table by table in prefix order',
+  name: 'routes',
+  rows: 'Rows of the view ribtrail.routes.',
+  input: routeFilter.shape,
+  key: routeKey,
+  async search(client, filter) {
+    const tables = await findTables(client, filter);
+    return { tables, page: (limit, from) => routePage(client, tables, filter, limit, from) };
+  },
 });
-
-export const routesApi: Routes = (app, context) => {
-  app.get('/api/v1/routes', (request) => {
-    const { limit, cursor, ...filter } = parseQuery(parameters, request.query);
-    return context.read(async (client) => {
-      const tables = await findTables(client, filter);
-      const { rows, next } = await routePage(client, tables, filter, limit, cursor);
-      return { routes: rows, next: next ? encodeCursor(next) : null, tables_not_live: doubtAbout(tables) };
-    });
-  });
-};
-
-function encodeCursor({ table, prefix, path }: RouteKey): string {
-  return Buffer.from(`${table} ${prefix} ${path}`).toString('base64url');
-}
-
-function decodeCursor(cursor: string): RouteKey | undefined {
-  const text = Buffer.from(cursor, 'base64url').toString();
-  const [, table, spelled = '', path = ''] = /^(\d+) (\S+) ((?:[\da-f]{2})*)$/.exec(text) ?? [];
-  const prefix = readPrefix(spelled);
-  return prefix !== undefined && Number(table) < 2 ** 31 ? { table: Number(table), prefix, path } : undefined;
-}

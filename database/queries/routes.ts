@@ -1,14 +1,17 @@
+import { z } from 'zod';
 import type { Client } from '../database.js';
-import type { RouteFilter } from './route-filter.js';
+import { prefixTerm, type RouteFilter } from './route-filter.js';
 import { namedQuery, type Row, type Rows } from './rows.js';
 import type { Table } from './tables.js';
 
 /** A route's primary key, with `path` in hex. */
-export interface RouteKey {
-  table: number;
-  prefix: string;
-  path: string;
-}
+export const routeKey = z.object({
+  table: z.int32(),
+  prefix: prefixTerm,
+  path: z.string().regex(/^([\da-f]{2})*$/),
+});
+
+export type RouteKey = z.output<typeof routeKey>;
 
 export interface RoutePage extends Rows {
   /** The first route that did not fit. */

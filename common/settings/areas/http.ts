@@ -1,5 +1,6 @@
+import { isIPv6 } from 'node:net';
 import type { Area } from '../setting.js';
-import { listenAddress, parsed } from '../values.js';
+import { listenAddress, listOf, network, parsed } from '../values.js';
 
 export const http = {
   title: 'HTTP',
@@ -16,7 +17,29 @@ export const http = {
       ),
       secret: true,
       placeholder: 'TOKEN',
-      help: 'The bearer token of the console and its API. Required on any address but loopback.',
+      help: 'The bearer token of the console and its API. Any address but loopback needs this or a proxy.',
+    },
+    proxies: {
+      schema: listOf(network),
+      placeholder: 'CIDRS',
+      help: 'The addresses of proxies that sign users in. A request from one needs the user header and no token.',
+    },
+    userHeader: {
+      schema: parsed('the name of a header, such as Remote-User', (name) =>
+        /^[a-z][a-z\d-]*$/i.test(name) ? name.toLowerCase() : undefined,
+      ),
+      default: 'Remote-User',
+      placeholder: 'NAME',
+      help: 'The header in which such a proxy names the user. It must drop any that a client sends.',
+    },
+    hosts: {
+      schema: listOf(
+        parsed('host names or addresses without a port, such as bgp.example.net', (name) =>
+          /^[\w.-]+$/.test(name) || isIPv6(name) ? name.toLowerCase() : undefined,
+        ),
+      ),
+      placeholder: 'NAMES',
+      help: 'The names under which the console is reached, besides localhost. Any other Host header is refused.',
     },
   },
 } satisfies Area;

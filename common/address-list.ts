@@ -1,5 +1,5 @@
 import { BlockList, isIP, SocketAddress } from 'node:net';
-import { OperatorError } from '../common/errors.js';
+import { OperatorError } from './errors.js';
 
 /** One spelling per host: no zone, and IPv4 as such even if it came through an IPv6 socket. */
 export function plainAddress(address: string): string {
