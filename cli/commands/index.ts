@@ -3,10 +3,12 @@ import { collector } from './collector.js';
 import { webConsole } from './console.js';
 import { consumer } from './consumer.js';
 import { demo } from './demo.js';
+import { jobs } from './jobs.js';
 import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
 import { replay } from './replay.js';
 import { routes } from './routes.js';
+import { scheduler } from './scheduler.js';
 import { sql } from './sql.js';
 import { start } from './start.js';
 import { status } from './status.js';
@@ -17,6 +19,7 @@ export const COMMANDS: Command[] = [
   start,
   collector,
   consumer,
+  scheduler,
   webConsole,
   demo,
   replay,
@@ -24,5 +27,6 @@ export const COMMANDS: Command[] = [
   routes,
   status,
   sql,
+  jobs,
   migrate,
 ];

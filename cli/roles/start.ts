@@ -11,6 +11,7 @@ import type { Feed, Outlet } from '../../transport/carrier.js';
 import type { KafkaOptions } from '../../transport/kafka/options.js';
 import { routerTargets, serveHttp } from './announce.js';
 import { collectorOptions, consumerOptions, kafkaOptions } from './options.js';
+import { startJobs } from './scheduler.js';
 import { openStore, readersOf, type Store } from './storage.js';
 
 export interface Running extends Store {
@@ -22,7 +23,7 @@ export interface Running extends Store {
 
 /**
  * Starts every role in this process and prints where to point routers. Run it inside `runUntilStopped`, which then
- * stops the collector, its outlet, the consumer and the database, in that order.
+ * stops the collector, its outlet, the scheduler, the consumer and the database, in that order.
  */
 export async function startAll(settings: Settings, lifecycle: Lifecycle): Promise<Running> {
   const reporter = lifecycle;
@@ -44,6 +45,7 @@ export async function startAll(settings: Settings, lifecycle: Lifecycle): Promis
   const { feed, connectOutlet } = await carrierFor(kafka, lifecycle);
   const options = consumerOptions(settings, kafka === undefined ? bmpOptions.name : null);
   lifecycle.add('consumer', await startConsumer(options, { reporter, database: store.database, feed }));
+  await startJobs(settings, store, lifecycle);
   const outlet = lifecycle.add('outlet', await connectOutlet());
   const { address } = lifecycle.add('collector', await startCollector(bmpOptions, { reporter, outlet }));
 

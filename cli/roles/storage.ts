@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Component } from '../../common/component.js';
-import { describeError } from '../../common/errors.js';
+import { describeError, OperatorError } from '../../common/errors.js';
 import type { Lifecycle } from '../../common/lifecycle.js';
 import type { Settings } from '../../common/settings/table.js';
 import { Database, openDatabase } from '../../database/database.js';
 import { startEmbeddedPostgres } from '../../database/embedded/embedded-postgres.js';
-import { migrate, type Storage } from '../../database/migrate.js';
+import { migrate, requireCurrentSchema, type Storage } from '../../database/migrate.js';
+import { findDatabaseUrl, notRunning, type DatabaseSettings } from '../tool-database.js';
 
 export interface Store {
   database: Database;
@@ -34,6 +35,30 @@ export async function openStore(
   return { database, storage };
 }
 
+/** The database of a role that neither starts nor migrates it. */
+export async function awaitStore(settings: DatabaseSettings, lifecycle: Lifecycle): Promise<Store> {
+  const url = await waitFor(lifecycle, async () => {
+    const found = await findDatabaseUrl(settings);
+    if (found === undefined) throw notRunning(settings.data.dir);
+    return found;
+  });
+  const database = await connect(url, lifecycle);
+  return { database, storage: await waitFor(lifecycle, () => requireCurrentSchema(database)) };
+}
+
+/** The consumer, which starts an embedded database and sets up the schema, may come later. */
+async function waitFor<Result>({ log, signal }: Lifecycle, attempt: () => Promise<Result>): Promise<Result> {
+  for (let round = 0; ; round++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof OperatorError)) throw error;
+      if (round % 120 === 0) log.warn(`${error.message} Waiting for that.`);
+      await sleep(500, undefined, { signal });
+    }
+  }
+}
+
 /** A pool of its own, so that no search can keep a connection from the writers. */
 export function readersOf({ database, storage }: Store, lifecycle: Lifecycle): Store {
   const readers = new Database(database.url, READER_CONNECTIONS);
@@ -41,7 +66,7 @@ export function readersOf({ database, storage }: Store, lifecycle: Lifecycle): S
   return { database: readers, storage };
 }
 
-export async function connect(url: string, lifecycle: Lifecycle, maxConnections?: number): Promise<Database> {
+async function connect(url: string, lifecycle: Lifecycle, maxConnections?: number): Promise<Database> {
   const database = await openDatabase(url, lifecycle, { signal: lifecycle.signal, maxConnections });
   lifecycle.add('database', probe(database));
   return database;
