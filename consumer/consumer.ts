@@ -9,7 +9,7 @@ import { RouterStore } from './router-store.js';
 import { repeatChore } from './upkeep/chore.js';
 import { ConnectionWatch } from './upkeep/connection-watch.js';
 import { drainStep } from './upkeep/drain.js';
-import { SETTLE_STEP_ROUTES, settleStep } from './upkeep/prefix-index.js';
+import { updatePrefixIndex } from './upkeep/prefix-index.js';
 import { Writers } from './writers.js';
 
 /** With this much waiting, a load is going on, and background work stands back for it. */
@@ -54,7 +54,7 @@ export async function startConsumer(
     metrics.drained.inc(moved ?? 0);
     return moved !== undefined;
   };
-  const settle = async (): Promise<boolean> => (await settleStep(database)) >= SETTLE_STEP_ROUTES;
+  const settle = (): Promise<boolean> => updatePrefixIndex(database);
   const stopping = new AbortController();
   const pace = { pauseMs: 500, signal: stopping.signal, log };
   const chores = Promise.all([

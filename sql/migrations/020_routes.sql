@@ -84,6 +84,8 @@ create table ribtrail_store.prefix_origin (
   routes bigint not null,
   changed_at timestamptz not null,
   prefix inet not null,
+  -- The verdict under which its routes are counted. It follows the VRPs in the background.
+  rpki text not null default 'not-found',
   primary key (prefix, origin_as)
 ) with (fillfactor = 80);
 

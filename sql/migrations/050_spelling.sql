@@ -66,6 +66,7 @@ select
   peer.address as peer_address,
   ribtrail_store.rd_text(peer.distinguisher) as peer_distinguisher,
   peer.type as peer_type,
+  peer.local_as, peer.sent_open, peer.received_open,
   -- After this moment nothing is known: the collector or the consumer has stopped, or the consumer is far behind.
   connection.last_at + (select silence_limit from ribtrail_store.installation) as known_until
 from ribtrail_store.rib_table t

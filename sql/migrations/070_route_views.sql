@@ -5,13 +5,19 @@ select
   a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
   r.since,
   ribtrail_store.shown_state(t.state, t.known_until, now()) as table_state,
-  null::text as rpki,
+  case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> 'infinity'::timestamptz then
+    ribtrail_store.origin_verdict(
+      r.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), 'infinity')
+  end as rpki,
+  case when t.judged and (select aspas_during from ribtrail_store.rpki_feed) @> 'infinity'::timestamptz then
+    (ribtrail_store.verify_path(a.as_path, t.peer_as, t.peer_role, 'infinity')).aspa
+  end as aspa,
   ribtrail_store.label_values(r.labels) as labels,
   a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
   a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
   ribtrail_store.service_sid(a.srv6, r.labels) as srv6_sid, a.srv6 ->> 'behavior' as srv6_behavior,
   r.router_time, r.table_id, r.path as path_key, t.peer_id, t.router_id
-from ribtrail_store.named_table t
+from ribtrail_store.judged_table t
 join ribtrail_store.route r on r.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
 where t.ended_at is null and ribtrail_store.holds_prefixes(t.family);
@@ -44,13 +50,19 @@ select
   r.since,
   ribtrail_store.shown_state(
     case when t.state_at <= moment then t.state else ribtrail_store.state_at(t.id, moment) end, t.known_until, moment),
-  null::text,
+  case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> moment then
+    ribtrail_store.origin_verdict(
+      r.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), moment)
+  end,
+  case when t.judged and (select aspas_during from ribtrail_store.rpki_feed) @> moment then
+    (ribtrail_store.verify_path(a.as_path, t.peer_as, t.peer_role, moment)).aspa
+  end,
   ribtrail_store.label_values(r.labels),
   a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
   a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
   ribtrail_store.service_sid(a.srv6, r.labels), a.srv6 ->> 'behavior',
   r.router_time, r.table_id, r.path, t.peer_id, t.router_id
-from ribtrail_store.named_table t
+from ribtrail_store.judged_table t
 join ribtrail_store.route_span r on r.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
 where ribtrail_store.require_history(moment)
@@ -84,7 +96,13 @@ select
   a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
   case when c.kind <= 2 then c.time else c.previous_since end as since,
   ribtrail_store.state_at(c.table_id, c.time) as table_state,
-  null::text as rpki,
+  case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> c.time then
+    ribtrail_store.origin_verdict(
+      c.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), c.time)
+  end as rpki,
+  case when t.judged and (select aspas_during from ribtrail_store.rpki_feed) @> c.time then
+    (ribtrail_store.verify_path(a.as_path, t.peer_as, t.peer_role, c.time)).aspa
+  end as aspa,
   ribtrail_store.label_values(case when c.kind <= 2 then c.labels else c.previous_labels end) as labels,
   a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
   a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
@@ -102,7 +120,7 @@ select
   previous.large_communities as previous_large_communities,
   ribtrail_store.label_values(c.previous_labels) as previous_labels,
   c.router_time, c.table_id, c.path as path_key, t.peer_id, t.router_id
-from ribtrail_store.named_table t
+from ribtrail_store.judged_table t
 join ribtrail_store.every_change c on c.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = coalesce(c.attribute_set_id, c.previous_attribute_set_id)
 left join ribtrail_store.shown_attributes previous on previous.id = c.previous_attribute_set_id
@@ -123,12 +141,18 @@ select array(
 )
 $$;
 
--- The longest match in each table, and in a VPN table for each RD, with all of its paths.
+-- The longest match in each table, and in a VPN table for each RD, with all of its paths. The columns are named
+-- one by one, since a whole row would compute those that the caller leaves out.
 create function ribtrail.lookup(target inet) returns setof ribtrail.routes
 language sql stable parallel safe as $$
-select (route).*
+select
+  router, router_address, peer_address, peer_distinguisher, peer_as, rib, family, rd, prefix, path_id,
+  next_hop, as_path, origin_as, med, local_pref, communities, since, table_state, rpki, aspa, labels,
+  extended_communities, large_communities, origin, link_local_next_hop, atomic_aggregate, aggregator,
+  originator_id, cluster_list, otc, aigp, path_status, path_status_reason, other_attributes, malformed,
+  srv6_sid, srv6_behavior, router_time, table_id, path_key, peer_id, router_id
 from (
-  select route, rank() over (partition by route.table_id, route.rd order by masklen(route.prefix) desc) as closeness
+  select route.*, rank() over (partition by route.table_id, route.rd order by masklen(route.prefix) desc) as closeness
   from ribtrail.routes route
   where route.prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])
 ) covering

@@ -4,7 +4,7 @@ import { Registry } from 'prom-client';
 import { startConsumer } from '../../consumer/consumer.js';
 import { DEFAULT_CONSUMER_OPTIONS } from '../../consumer/options.js';
 import { drainStep } from '../../consumer/upkeep/drain.js';
-import { settleStep } from '../../consumer/upkeep/prefix-index.js';
+import { updatePrefixIndex } from '../../consumer/upkeep/prefix-index.js';
 import { Database } from '../../database/database.js';
 import { migrate } from '../../database/migrate.js';
 import { familyOf } from '../../protocol/bgp/family.js';
@@ -81,11 +81,11 @@ export class Rig {
   /** Does the background work now, or waits for the consumer that is at it. */
   async finishUpkeep() {
     await this.settled();
-    const pending = `select from ribtrail_store.prefix_delta
+    const pending = `select from ribtrail_store.prefix_delta union all select from ribtrail_store.verdict_recheck
       union all select from ribtrail_store.rib_table where ended_at is not null and not drained`;
     while ((await this.database.query(pending)).length > 0) {
       await drainStep(this.database);
-      await settleStep(this.database);
+      await updatePrefixIndex(this.database);
     }
   }
 
