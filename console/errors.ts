@@ -4,7 +4,7 @@ import { HttpError } from './context.js';
 const TOO_SLOW = '57014';
 const NO_RIGHTS = ['42501', '25006'];
 /** What our own SQL functions raise for an argument that they refuse. */
-const REFUSED_ARGUMENT = ['22023', 'P0001'];
+const REFUSED_ARGUMENT = ['22023', 'P0001', 'RT001'];
 
 /** What the client is told, or undefined for a failure whose cause belongs in the log. */
 export function explain(error: unknown): HttpError | undefined {

@@ -1,10 +1,22 @@
 import type { Micros } from '../../common/time.js';
+import { AFI_IPV4, AFI_IPV6, familyOf, IPV4_UNICAST, IPV6_UNICAST, SAFI_MULTICAST } from '../bgp/family.js';
 import { FieldReader, FormatError, RecordSplitter } from '../file-records.js';
 
 export const TABLE_DUMP = 12;
 export const TABLE_DUMP_V2 = 13;
 export const BGP4MP = 16;
 export const BGP4MP_ET = 17;
+
+export const PEER_INDEX_TABLE = 1;
+export const RIB_GENERIC = 6;
+/** Subtypes 8 to 12 are 2 to 6 with path IDs (RFC 8050 §4). */
+export const RIB_ADD_PATH_OFFSET = 6;
+export const RIB_FAMILIES = new Map([
+  [2, IPV4_UNICAST],
+  [3, familyOf(AFI_IPV4, SAFI_MULTICAST)],
+  [4, IPV6_UNICAST],
+  [5, familyOf(AFI_IPV6, SAFI_MULTICAST)],
+]);
 
 /** u32 seconds, u16 type, u16 subtype, u32 length of what follows (RFC 6396 §2). */
 export const MRT_HEADER_BYTES = 12;
@@ -35,4 +47,13 @@ export function splitMrt(onRecord: (record: MrtRecord) => void): RecordSplitter 
       onRecord({ time: record.readUInt32BE(0) * 1e6 + micros, type, subtype: record.readUInt16BE(6), body });
     },
   });
+}
+
+export function mrtRecord(time: Micros, type: number, subtype: number, body: readonly Uint8Array[]): Buffer {
+  const record = Buffer.concat([Buffer.alloc(MRT_HEADER_BYTES), ...body]);
+  record.writeUInt32BE(Math.floor(time / 1e6));
+  record.writeUInt16BE(type, 4);
+  record.writeUInt16BE(subtype, 6);
+  record.writeUInt32BE(record.length - MRT_HEADER_BYTES, 8);
+  return record;
 }

@@ -7,19 +7,19 @@ import { BGP_HEADER_BYTES, BGP_NOTIFICATION, BGP_OPEN, BGP_UPDATE } from '../enc
 import { EMPTY, join, u8 } from '../encode/bytes.js';
 import { FormatError, Tally, type FieldReader, type RecordSplitter } from '../file-records.js';
 import { MrtPeer, type Encoding, type PeerIdentity } from './peer.js';
-import { BGP4MP, BGP4MP_ET, splitMrt, TABLE_DUMP, TABLE_DUMP_V2, type MrtRecord } from './records.js';
+import {
+  BGP4MP,
+  BGP4MP_ET,
+  PEER_INDEX_TABLE,
+  RIB_ADD_PATH_OFFSET,
+  RIB_FAMILIES,
+  RIB_GENERIC,
+  splitMrt,
+  TABLE_DUMP,
+  TABLE_DUMP_V2,
+  type MrtRecord,
+} from './records.js';
 import { routeFields, updateForEntry } from './updates.js';
-
-const PEER_INDEX_TABLE = 1;
-const RIB_GENERIC = 6;
-/** Subtypes 8 to 12 are 2 to 6 with path IDs (RFC 8050 §4). */
-const RIB_ADD_PATH_OFFSET = 6;
-const RIB_FAMILIES = new Map([
-  [2, afiSafi.IPV4_UNICAST],
-  [3, familyOf(afiSafi.AFI_IPV4, afiSafi.SAFI_MULTICAST)],
-  [4, afiSafi.IPV6_UNICAST],
-  [5, familyOf(afiSafi.AFI_IPV6, afiSafi.SAFI_MULTICAST)],
-]);
 
 const STATE_CHANGE = 0;
 const STATE_CHANGE_AS4 = 5;
