@@ -45,15 +45,14 @@ describe.skipIf(names.length === 0)('streams of real routers (needs ../shared/co
     );
     expect(new Set(peers).size).toBe(expected.peers);
 
-    const { 'l2vpn-evpn': evpn, ...stored } = expected.nlri;
     const counts = {};
     for (const { kind, family, count } of records.filter((record) => 'count' in record)) {
       (counts[familyName(family)] ??= { announced: 0, withdrawn: 0 })[
         kind === 'announce' ? 'announced' : 'withdrawn'
       ] += count;
     }
-    expect(counts).toEqual(stored);
-    expect([...tally.otherFamilies.keys()].map(familyName)).toEqual(evpn ? ['l2vpn-evpn'] : []);
+    expect(counts).toEqual(expected.nlri);
+    expect([...tally.otherFamilies.keys()]).toEqual([]);
 
     const table = finalTable(records);
     const lines = readFileSync(`${folder}/${name}.rib.tsv`, 'utf8').split('\n').slice(1, -1);

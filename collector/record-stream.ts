@@ -37,9 +37,16 @@ export class RecordStream {
     this.#flushIfFull();
   }
 
-  announce(target: RouteTarget, block: CanonicalBlock, routes: Buffer, length: number, pathStatus?: Buffer): void {
+  announce(
+    target: RouteTarget,
+    block: CanonicalBlock,
+    routes: Buffer,
+    length: number,
+    pathStatus?: Buffer,
+    nlri?: Buffer,
+  ): void {
     target.time = this.clock.next();
-    this.#writer.announce(target, front(block.bytes, block.length), front(routes, length), pathStatus);
+    this.#writer.announce(target, front(block.bytes, block.length), front(routes, length), pathStatus, nlri);
     this.#flushIfFull();
   }
 

@@ -1,5 +1,5 @@
 import type { CanonicalBlock } from '../protocol/bgp/canonical-block.js';
-import { STORED_FAMILIES, type Family } from '../protocol/bgp/family.js';
+import type { Family } from '../protocol/bgp/family.js';
 import * as bgp from '../protocol/bgp/message.js';
 import type { NlriField } from '../protocol/bgp/nlri.js';
 import { UpdateDecoder } from '../protocol/bgp/update.js';
@@ -8,6 +8,7 @@ import { hasNarrowAsFlag, PEER_HEADER_BYTES, ribOf, routerTimeOf } from '../prot
 import type { ViewEncoding } from '../protocol/bmp/peer-session.js';
 import { u8 } from '../protocol/bytes.js';
 import { DecodeError } from '../protocol/decode-error.js';
+import { isStored } from '../protocol/families/formats.js';
 import type { RouteTarget } from '../transport/batch/writer.js';
 import type { KnownPeer } from './peer-table.js';
 import type { RecordStream } from './record-stream.js';
@@ -84,8 +85,7 @@ export class RouteMonitor {
     const { endOfRib } = update;
     if (endOfRib !== null) {
       const { peer, routerTime, rib } = target;
-      if (STORED_FAMILIES.has(endOfRib))
-        this.records.event({ kind: 'end-of-rib', peer, routerTime, rib, family: endOfRib });
+      if (isStored(endOfRib)) this.records.event({ kind: 'end-of-rib', peer, routerTime, rib, family: endOfRib });
       else this.tally.skipped.add('other-family-end-of-rib');
       return;
     }
@@ -95,7 +95,7 @@ export class RouteMonitor {
       empty = false;
       target.family = field.family;
       if (field.count === 0) {
-        if (!STORED_FAMILIES.has(field.family)) this.tally.otherFamilies.add(field.family);
+        if (!isStored(field.family)) this.tally.otherFamilies.add(field.family);
       } else if (field.withdrawal) {
         this.tally.withdrawn.add(field.family, field.count);
         this.records.withdraw(target, field.list, field.length);
@@ -108,10 +108,10 @@ export class RouteMonitor {
   }
 
   #announce(target: RouteTarget, field: NlriField, block: CanonicalBlock, statuses: Map<number, Buffer> | null): void {
+    if (field.nlris !== null) return this.#announceEach(target, field, block, statuses);
     if (statuses !== null) {
       const runs = splitByStatus(field, field === update.announced ? update.reach.count : 0, statuses);
-      const forAll = statuses.size === 1 && statuses.has(0);
-      if ((forAll || positionsAreCertain()) && runs.length * block.length <= MAX_REPEATED_ATTRIBUTE_BYTES) {
+      if ((isForAll(statuses) || positionsAreCertain()) && runs.length * block.length <= MAX_REPEATED_ATTRIBUTE_BYTES) {
         for (const { routes, status } of runs) this.records.announce(target, block, routes, routes.length, status);
         return;
       }
@@ -119,9 +119,27 @@ export class RouteMonitor {
     }
     this.records.announce(target, block, field.list, field.length);
   }
+
+  /** A route that is no IP prefix gets a record of its own, since its NLRI is part of its attribute set. */
+  #announceEach(
+    target: RouteTarget,
+    field: NlriField,
+    block: CanonicalBlock,
+    statuses: Map<number, Buffer> | null,
+  ): void {
+    const usable = statuses === null || isForAll(statuses) || positionsAreCertain();
+    if (!usable) this.tally.skipped.add('path-status');
+    const routeBytes = field.length / field.count;
+    for (const [index, nlri] of (field.nlris ?? []).entries()) {
+      const status = usable ? (statuses?.get(index + 1) ?? statuses?.get(0)) : undefined;
+      this.records.announce(target, block, field.list.subarray(index * routeBytes), routeBytes, status, nlri);
+    }
+  }
 }
 
-/** The draft does not say whether an index counts withdrawn routes, and those of other families are not delimited. */
+const isForAll = (statuses: Map<number, Buffer>): boolean => statuses.size === 1 && statuses.has(0);
+
+/** The draft does not say whether an index counts withdrawn routes, and those of unknown families are not delimited. */
 function positionsAreCertain(): boolean {
   return update.fields.every((field) => field.end === field.start || (!field.withdrawal && field.count > 0));
 }

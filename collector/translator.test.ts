@@ -158,16 +158,16 @@ describe('route monitoring', () => {
     expect(result.tally.skipped.get('unknown-tlv')).toBe(1);
   });
 
-  it('counts other families and sends nothing of them', () => {
-    const evpn = bmp.rawUpdate(bmp.EMPTY, hex('80 0f 05 001946 ffff'), bmp.EMPTY);
+  it('counts families of unknown layout and sends nothing of them', () => {
+    const unknown = bmp.rawUpdate(bmp.EMPTY, hex('80 0f 05 0019c8 ffff'), bmp.EMPTY);
     const result = translate([
-      monitor(evpn),
-      monitor(bmp.endOfRib(0x1946)),
+      monitor(unknown),
+      monitor(bmp.endOfRib(0x19c8)),
       monitor(bmp.keepalive()),
       monitor(bmp.endOfRib(IPV6_UNICAST)),
     ]);
     expect(result.records).toMatchObject([{ kind: 'end-of-rib', family: IPV6_UNICAST }, { kind: 'close' }]);
-    expect([...result.tally.otherFamilies]).toEqual([[0x1946, 1]]);
+    expect([...result.tally.otherFamilies]).toEqual([[0x19c8, 1]]);
     expect(Object.fromEntries(result.tally.skipped)).toEqual({ 'other-family-end-of-rib': 1, 'not-an-update': 1 });
   });
 });

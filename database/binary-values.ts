@@ -64,6 +64,11 @@ export class BinaryValues {
     this.length = at + written;
   }
 
+  /** A version octet, then the text. */
+  jsonb(value: object | null): void {
+    this.text(value === null ? null : `\x01${JSON.stringify(value)}`);
+  }
+
   /** The first `count` characters of a string that holds one octet in each. */
   octets(value: string, count: number): void {
     const at = this.open(count);

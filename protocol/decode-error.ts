@@ -9,6 +9,8 @@ export type DecodeFault =
   | 'repeated-multiprotocol'
   | 'prefix-too-long'
   | 'bad-label-stack'
+  | 'bad-nlri'
+  | 'too-many-routes'
   | 'ambiguous-path-ids';
 
 /** A message whose routes cannot be delimited. The stream itself is intact, and goes on. */

@@ -7,7 +7,6 @@ import { isLoopback } from '../../common/endpoint.js';
 import { describeError } from '../../common/errors.js';
 import { runUntilStopped, type Lifecycle } from '../../common/lifecycle.js';
 import type { Settings } from '../../common/settings/table.js';
-import { findTables } from '../../database/queries/tables.js';
 import { startAll, type Running } from '../roles/start.js';
 import { buildNetwork, type Network } from './network.js';
 import { Simulation } from './simulation.js';
@@ -81,8 +80,9 @@ async function untilLoaded(
 ): Promise<void> {
   const names = network.routers.map(({ name }) => name);
   for (;;) {
-    const tables = await database.withClient((client) => findTables(client, {}));
-    const live = tables.filter(({ router, state }) => names.includes(router) && state === 'live');
+    const live = await database.query("select from ribtrail.tables where router = any ($1) and state = 'live'", [
+      names,
+    ]);
     if (live.length >= simulation.tableCount) return;
     await sleep(200, undefined, { signal });
     await simulation.connect();

@@ -15,10 +15,21 @@ import {
   type Network,
 } from './network.js';
 import type { Announcement, Neighbour, SimulatedRouter } from './router.js';
+import { EDGES, igpLink, station } from './services.js';
 
 /** Something that goes wrong, on the router that has `neighbour`, from one second of each round to another. */
 export interface Incident {
-  readonly kind: 'hijack' | 'more-specific' | 'leak' | 'bogon' | 'malformed' | 'flap' | 'undecodable' | 'reconnect';
+  readonly kind:
+    | 'hijack'
+    | 'more-specific'
+    | 'leak'
+    | 'bogon'
+    | 'malformed'
+    | 'flap'
+    | 'undecodable'
+    | 'reconnect'
+    | 'link-down'
+    | 'mac-move';
   readonly from: number;
   readonly until: number;
   readonly description: string;
@@ -40,7 +51,7 @@ const ADMINISTRATIVE_RESET = 4;
 const UNDECODABLE = rawUpdate(EMPTY, EMPTY, hex('21 c000020100'));
 
 export function listIncidents({ neighbours, groups }: Network): Incident[] {
-  const { transitA, transitB, ixPeer, customer } = neighbours;
+  const { transitA, transitB, ixPeer, customer, core } = neighbours;
   const leaked = groups.find(({ family, prefixes }) => family === IPV4_UNICAST && prefixes.length > 1) ?? groups[0];
   const [example] = leaked?.prefixes ?? [];
   if (!leaked || !example) throw new RangeError('the network has no routes');
@@ -61,6 +72,13 @@ export function listIncidents({ neighbours, groups }: Network): Incident[] {
       end: (router) => router.change(neighbour, route.key, before),
     };
   };
+
+  let moves = 0;
+  function* moveStation(router: SimulatedRouter, from: number, to: number): Generator<Buffer> {
+    const moved = station(OWN_AS, 1, to, ++moves);
+    yield* router.change(core, moved.key, moved);
+    yield* router.change(core, station(OWN_AS, 1, from).key);
+  }
 
   return [
     {
@@ -114,6 +132,24 @@ export function listIncidents({ neighbours, groups }: Network): Incident[] {
       neighbour: ixPeer,
       begin: (router) => router.sessionDown(ixPeer, notification(CEASE, ADMINISTRATIVE_RESET, 'Line card swap')),
       end: (router) => router.sessionUp(ixPeer),
+    },
+    {
+      kind: 'mac-move',
+      from: 28,
+      until: 70,
+      description: 'The EVPN station 00:00:5e:00:53:01 moves from pe1.lon to pe2.par',
+      neighbour: core,
+      begin: (router) => moveStation(router, EDGES[0], EDGES[1]),
+      end: (router) => moveStation(router, EDGES[1], EDGES[0]),
+    },
+    {
+      kind: 'link-down',
+      from: 38,
+      until: 58,
+      description: 'The IS-IS link between core1.ams and core2.fra is down',
+      neighbour: core,
+      begin: (router) => igpLink(OWN_AS, 0).flatMap(({ key }) => [...router.change(core, key)]),
+      end: (router) => igpLink(OWN_AS, 0).flatMap((link) => [...router.change(core, link.key, link)]),
     },
     {
       kind: 'undecodable',

@@ -4,6 +4,7 @@ import * as families from '../../protocol/bgp/family.js';
 import { IPV4_UNICAST, IPV6_UNICAST, type Family } from '../../protocol/bgp/family.js';
 import type { RouteSpec } from '../../protocol/encode/update.js';
 import type { Announcement, Neighbour, RouterSpec } from './router.js';
+import { SERVICE_FAMILIES, serviceRoutes } from './services.js';
 import { pathVia, prefixGroups, type PrefixGroup } from './table.js';
 
 export const OWN_AS = 64500;
@@ -30,7 +31,7 @@ export interface Network {
   /** The rest of the Internet. */
   readonly groups: readonly PrefixGroup[];
   /** The sessions that the incidents happen on. */
-  readonly neighbours: Readonly<Record<'transitA' | 'transitB' | 'ixPeer' | 'customer', Neighbour>>;
+  readonly neighbours: Readonly<Record<'transitA' | 'transitB' | 'ixPeer' | 'customer' | 'core', Neighbour>>;
 }
 
 const IPV6_SHARE = 0.2;
@@ -154,6 +155,7 @@ export function buildNetwork(prefixes: number, seed: number): Network {
         }),
       ),
   };
+  const core: Neighbour = { ...internal(206, 203), families: SERVICE_FAMILIES, routes: () => serviceRoutes(OWN_AS) };
   const sites = Math.min(250, Math.ceil(prefixes / 250));
   const reflector: Neighbour = { ...internal(203, 204), families: VPN_FAMILIES, routes: () => vpnRoutes(sites) };
   const vpnCustomer: Neighbour = {
@@ -190,7 +192,7 @@ export function buildNetwork(prefixes: number, seed: number): Network {
       bgpId: '192.0.2.203',
       asn: OWN_AS,
       style: { noTimestamps: true },
-      neighbours: [reflectorClient],
+      neighbours: [reflectorClient, core],
     },
     {
       name: 'pe1.lon',
@@ -216,6 +218,6 @@ export function buildNetwork(prefixes: number, seed: number): Network {
       }
     },
   };
-  const neighbours = { transitA: transitA[0], transitB: transitB[0], ixPeer: ixPeer[0], customer: customer[0] };
+  const neighbours = { transitA: transitA[0], transitB: transitB[0], ixPeer: ixPeer[0], customer: customer[0], core };
   return { truth, routers, groups, neighbours };
 }

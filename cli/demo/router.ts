@@ -45,7 +45,7 @@ const GLOBAL_FAMILIES = [IPV4_UNICAST, IPV6_UNICAST];
 const STATISTIC = { rejected: 0, adjRibIn: 7, locRib: 8, adjRibInOfFamily: 9 }; // RFC 7854 §4.8
 
 const countRoutes = (routes: readonly Announcement[]): number =>
-  routes.reduce((sum, one) => sum + one.announce.length, 0);
+  routes.reduce((sum, one) => sum + one.announce.length + (one.nlri?.length ?? 0), 0);
 
 /** A router's BGP tables. Each method changes them as it yields the BMP messages that report the change. */
 export class SimulatedRouter {
@@ -203,5 +203,6 @@ function* report(
 ): Generator<Buffer> {
   if (after === before) return;
   if (after) yield bmp.routeMonitoring(view, after);
-  else if (before) yield bmp.routeMonitoring(view, { family: before.family, withdraw: before.announce });
+  else if (before)
+    yield bmp.routeMonitoring(view, { family: before.family, withdraw: before.announce, withdrawNlri: before.nlri });
 }

@@ -2,7 +2,7 @@ import { copyIn, CopyRows } from '../../database/binary-copy.js';
 import { BinaryArray } from '../../database/binary-values.js';
 import { onlyRow, type Client } from '../../database/database.js';
 import { sqlFile } from '../../database/sql-files.js';
-import { decodeAttributes } from '../../protocol/bgp/decode-attributes.js';
+import { decodeRoute } from '../../protocol/families/decode-route.js';
 import { readAttributeSet } from '../../transport/batch/reader.js';
 import type { RouterState } from '../state/router-state.js';
 import type { Run } from './run.js';
@@ -14,7 +14,7 @@ const ORIGIN_CODES = { igp: 'i', egp: 'e', incomplete: '?' };
 
 const COLUMNS = `id digest peer_id origin atomic_aggregate origin_as med local_pref otc aigp path_status
   path_status_reason next_hop link_local_next_hop originator_id as_path aggregator communities extended_communities
-  large_communities cluster_list other_attributes malformed wire`.split(/\s+/);
+  large_communities cluster_list other_attributes malformed wire nlri_kind nlri details`.split(/\s+/);
 
 /**
  * Gives each announcement the id of its attribute set, storing the sets that are new. Ids are never remembered beyond
@@ -78,8 +78,8 @@ async function assignIds(client: Client, { attributeIds }: RouterState, runs: re
 }
 
 function writeAttributeSet(rows: CopyRows, { attributeSetId, table, record }: Run): void {
-  const { pathStatus, pathStatusReason, block } = readAttributeSet(record);
-  const attributes = decodeAttributes(block);
+  const { pathStatus, pathStatusReason, nlri, block } = readAttributeSet(record);
+  const { attributes, kind, fields } = decodeRoute(record.family, nlri, block);
   rows.row();
   rows.int8(attributeSetId);
   rows.octets(record.digest, DIGEST_BYTES);
@@ -106,4 +106,7 @@ function writeAttributeSet(rows: CopyRows, { attributeSetId, table, record }: Ru
   rows.text(attributes.otherAttributes);
   rows.text(attributes.malformed);
   rows.bytes(block);
+  rows.text(kind);
+  rows.bytes(nlri);
+  rows.jsonb(fields);
 }

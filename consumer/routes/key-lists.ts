@@ -1,6 +1,7 @@
 import { BinaryArray } from '../../database/binary-values.js';
 import { copyIn, CopyRows } from '../../database/binary-copy.js';
 import type { Client } from '../../database/database.js';
+import { PREFIX_FAMILIES } from '../../protocol/bgp/family.js';
 import type { RouteCursor } from '../../protocol/bgp/route-list.js';
 import { writePath, writePrefix, type Run } from './run.js';
 
@@ -31,11 +32,11 @@ export class PrefixDeltas {
   readonly #removed = new Map<number, KeyList>();
 
   add(run: Run, route: RouteCursor, originAs: number | null): void {
-    append(this.#added, 'int8', run, route).int8(originAs ?? -1);
+    if (PREFIX_FAMILIES.has(run.record.family)) append(this.#added, 'int8', run, route).int8(originAs ?? -1);
   }
 
   remove(run: Run, route: RouteCursor, originAs: number | null): void {
-    append(this.#removed, 'int8', run, route).int8(originAs ?? -1);
+    if (PREFIX_FAMILIES.has(run.record.family)) append(this.#removed, 'int8', run, route).int8(originAs ?? -1);
   }
 
   write(client: Client): Promise<void> {

@@ -16,7 +16,9 @@ export interface Run {
 }
 
 export function writePrefix(out: BinaryValues, { record }: Run, route: RouteCursor): void {
-  out.prefix(record.bytes, route.prefixStart, route.prefixLength, addressBytes(record.family));
+  // Only IPv6 prefixes are longer, and the digests that stand for other NLRI.
+  const octets = route.prefixLength > 32 ? 16 : addressBytes(record.family);
+  out.prefix(record.bytes, route.prefixStart, route.prefixLength, octets);
 }
 
 export function writePath(out: BinaryValues, { record }: Run, route: RouteCursor): void {

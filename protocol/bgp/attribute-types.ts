@@ -15,9 +15,12 @@ export const MP_UNREACH_NLRI = 15;
 export const EXTENDED_COMMUNITIES = 16;
 export const AS4_PATH = 17;
 export const AS4_AGGREGATOR = 18;
+export const PMSI_TUNNEL = 22;
 export const AIGP = 26;
+export const BGP_LS = 29;
 export const LARGE_COMMUNITIES = 32;
 export const ONLY_TO_CUSTOMER = 35;
+export const PREFIX_SID = 40;
 
 export const FLAG_OPTIONAL = 0x80;
 export const FLAG_TRANSITIVE = 0x40;

@@ -125,7 +125,7 @@ function keep(into: PathAttributes, type: number, bytes: Buffer, start: number, 
   into.otherAttributes = into.otherAttributes === null ? text : `${into.otherAttributes} ${text}`;
 }
 
-function complain(into: PathAttributes, fault: string): void {
+export function complain(into: PathAttributes, fault: string): void {
   if (into.malformed === null) into.malformed = fault;
   else if (!into.malformed.endsWith(fault)) into.malformed += `; ${fault}`;
 }

@@ -1,5 +1,8 @@
 import { copyBytes, u16, u24, u8 } from '../bytes.js';
 import type { DecodeFault } from '../decode-error.js';
+import type { NlriFormat } from '../families/format.js';
+import { NLRI_FORMATS } from '../families/formats.js';
+import { KEY_BYTES, keyDigest } from '../families/key.js';
 import { addressBytes, IPV4_UNICAST, SAFI_LABELED, SAFI_VPN, safiOf, type Family } from './family.js';
 
 /** The shortest NLRI, one octet, takes three in a route list, and a BGP message has at most 65,535. */
@@ -13,6 +16,8 @@ export class NlriField {
   readonly list = Buffer.allocUnsafeSlow(MAX_ROUTE_LIST_BYTES);
   length = 0;
   count = 0;
+  /** In a family without IP prefixes, each route's NLRI as sent, without its path ID. */
+  nlris: Buffer[] | null = null;
 
   /** Where the field lies in the message. */
   family: Family = IPV4_UNICAST;
@@ -32,10 +37,49 @@ export class NlriField {
     this.end = end;
     this.length = 0;
     this.count = 0;
+    this.nlris = null;
   }
 
   /** Fills the list, or returns why the field cannot be read this way (RFC 4271 §4.3, RFC 7911 §3, RFC 8277 §2). */
   read(bytes: Uint8Array, withPathIds: boolean): DecodeFault | null {
+    this.dirtyPadding = false;
+    this.defaultRoutes = 0;
+    this.largePathIds = false;
+    const format = NLRI_FORMATS.get(this.family);
+    return format === undefined ? this.#readPrefixes(bytes, withPathIds) : this.#readKeys(bytes, withPathIds, format);
+  }
+
+  #readKeys(bytes: Uint8Array, withPathIds: boolean, format: NlriFormat): DecodeFault | null {
+    const { list, end } = this;
+    const idBytes = withPathIds ? 4 : 0;
+    const nlris: Buffer[] = [];
+    let out = 0;
+    for (let at = this.start; at < end;) {
+      const start = at + idBytes;
+      const next = format.end(bytes, start);
+      if (next > end) return 'truncated';
+      const nlri = Buffer.from(bytes.buffer, bytes.byteOffset + start, next - start);
+      const key = format.key(nlri);
+      if (key === null) return 'bad-nlri';
+      if (out + KEY_BYTES + idBytes + 3 > list.length) return 'too-many-routes';
+      if (withPathIds && bytes[at] !== 0) this.largePathIds = true;
+      if (!withPathIds && nlri.length === 1) this.defaultRoutes++;
+
+      list[out++] = 8 * KEY_BYTES;
+      out += keyDigest(key).copy(list, out);
+      list[out++] = idBytes;
+      out = copyBytes(bytes, at, start, list, out);
+      list[out++] = 0;
+      nlris.push(nlri);
+      at = next;
+    }
+    this.length = out;
+    this.count = nlris.length;
+    this.nlris = nlris;
+    return null;
+  }
+
+  #readPrefixes(bytes: Uint8Array, withPathIds: boolean): DecodeFault | null {
     const { list, end } = this;
     const safi = safiOf(this.family);
     const maxBits = addressBytes(this.family) * 8;
@@ -44,9 +88,6 @@ export class NlriField {
     const idBytes = withPathIds ? 4 : 0;
     let out = 0;
     let count = 0;
-    this.dirtyPadding = false;
-    this.defaultRoutes = 0;
-    this.largePathIds = false;
 
     for (let at = this.start; at < end; count++) {
       const labelsStart = at + idBytes + 1;

@@ -49,13 +49,15 @@ function describe(field: NlriField): string {
   return `the ${field.withdrawal ? 'withdrawn' : 'announced'} ${familyName(field.family)} routes`;
 }
 
+const FAULTS: Partial<Record<DecodeFault, string>> = {
+  'prefix-too-long': 'a prefix is longer than an address',
+  'bad-label-stack': 'no label stack leaves a valid prefix',
+  'bad-nlri': 'one is too malformed to tell which route it is',
+  'too-many-routes': 'they are more than one UPDATE may hold',
+};
+
 function unreadable(fault: DecodeFault, field: NlriField, withPathIds: boolean): DecodeError {
-  const what =
-    fault === 'truncated'
-      ? 'the last is cut short'
-      : fault === 'prefix-too-long'
-        ? 'a prefix is longer than an address'
-        : 'no label stack leaves a valid prefix';
+  const what = FAULTS[fault] ?? 'the last is cut short';
   return new DecodeError(
     fault,
     `${describe(field)} cannot be read ${withPathIds ? 'with' : 'without'} path IDs: ${what}`,

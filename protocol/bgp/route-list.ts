@@ -6,6 +6,7 @@
  *   u8 labels length, then three octets per label as on the wire; 0 in a withdrawal
  *
  * Prefix and path are a route's key within its table. They are adjacent, so equal keys are equal byte ranges.
+ * In a family without IP prefixes, the prefix is the 128 bits of `keyDigest`, and there is neither RD nor label.
  */
 export class RouteCursor {
   keyStart = 0;

@@ -1,12 +1,16 @@
 import { u16, u24, u8 } from '../bytes.js';
 import { DecodeError } from '../decode-error.js';
+import { isStored } from '../families/formats.js';
 import { AttributeIndex, CanonicalBlock } from './canonical-block.js';
 import { valueEnd, valueStart } from './decode-attributes.js';
-import { IPV4_UNICAST, STORED_FAMILIES, type Family } from './family.js';
+import { IPV4_UNICAST, type Family } from './family.js';
 import { BGP_HEADER_BYTES } from './message.js';
 import { NlriField } from './nlri.js';
 import { dropAnnounced } from './overlap.js';
 import { readRoutes, type TableEncoding } from './path-ids.js';
+
+/** A route that is no IP prefix is passed on and stored with attributes of its own. One UPDATE must not fill memory so. */
+const MAX_COPIED_ATTRIBUTE_BYTES = 8 << 20;
 
 /** One view of one peer, as far as decoding needs it. */
 export interface SessionEncoding {
@@ -40,7 +44,7 @@ export class UpdateDecoder {
     this.#locateFields(bytes, start + BGP_HEADER_BYTES, end);
     this.soleFamily = this.#findSoleFamily();
     for (const field of this.fields) {
-      if (field.end > field.start && STORED_FAMILIES.has(field.family)) {
+      if (field.end > field.start && isStored(field.family)) {
         readRoutes(field, bytes, session.table(field.family));
       }
     }
@@ -50,6 +54,12 @@ export class UpdateDecoder {
     const attributes = this.#attributes;
     attributes.widenAsNumbers(bytes, narrowAsFlag, session.table(reach.count > 0 ? reach.family : IPV4_UNICAST));
     if (reach.count > 0) attributes.write(bytes, true, this.reachBlock);
+    if (reach.nlris !== null && reach.count * this.reachBlock.length > MAX_COPIED_ATTRIBUTE_BYTES) {
+      throw new DecodeError(
+        'too-many-routes',
+        `${reach.count} routes share ${this.reachBlock.length} bytes of attributes`,
+      );
+    }
     if (announced.count > 0) attributes.write(bytes, false, this.announcedBlock);
     if (withdrawn.count + unreach.count === 0) return;
     dropAnnounced(withdrawn, announced);
@@ -99,7 +109,7 @@ function locateMultiprotocol(field: NlriField, bytes: Buffer, attribute: number)
   const start = valueStart(bytes, attribute);
   const end = valueEnd(bytes, attribute);
   const family = u24(bytes, start);
-  const routes = field.withdrawal || !STORED_FAMILIES.has(family) ? start + 3 : start + 5 + u8(bytes, start + 3);
+  const routes = field.withdrawal || !isStored(family) ? start + 3 : start + 5 + u8(bytes, start + 3);
   if (routes > end) {
     throw new DecodeError(
       'truncated',

@@ -1,7 +1,8 @@
-import { afiOf, familyOf, SAFI_LABELED, SAFI_UNICAST, safiOf, STORED_FAMILIES, type Family } from '../bgp/family.js';
+import { afiOf, familyOf, SAFI_LABELED, SAFI_UNICAST, safiOf, type Family } from '../bgp/family.js';
 import { ADD_PATH_RECEIVE, ADD_PATH_SEND, type Capabilities, type Open } from '../bgp/open.js';
 import type { TableEncoding } from '../bgp/path-ids.js';
 import type { SessionEncoding } from '../bgp/update.js';
+import { isStored } from '../families/formats.js';
 import type { Rib } from './rib.js';
 
 const MAX_CAPABILITIES = 128;
@@ -52,7 +53,7 @@ export class ViewEncoding implements SessionEncoding {
   /** Takes in the router's ADD-PATH modes as a version 4 message repeats them. */
   declare({ addPath }: Capabilities): void {
     for (const [family, mode] of addPath) {
-      if (!STORED_FAMILIES.has(family) || (mode & this.#routerMode()) === 0) continue;
+      if (!isStored(family) || (mode & this.#routerMode()) === 0) continue;
       const table = this.table(family);
       if (table.negotiatedPathIds !== true) table.provenPathIds = null;
       table.negotiatedPathIds = true;
@@ -86,11 +87,11 @@ function addOpens(earlier: Open | null, later: Open | null): Open | null {
   const all = earlier === null ? [later.capabilities] : [earlier.capabilities, later.capabilities];
   const addPath = new Map<Family, number>();
   for (const [family, mode] of all.flatMap((each) => [...each.addPath])) {
-    if (STORED_FAMILIES.has(family)) addPath.set(family, mode | (addPath.get(family) ?? 0));
+    if (isStored(family)) addPath.set(family, mode | (addPath.get(family) ?? 0));
   }
   const capabilities = {
     words: [...new Set(all.flatMap(({ words }) => words))].slice(0, MAX_CAPABILITIES),
-    families: new Set(all.flatMap(({ families }) => [...families]).filter((family) => STORED_FAMILIES.has(family))),
+    families: new Set(all.flatMap(({ families }) => [...families]).filter((family) => isStored(family))),
     addPath,
     fourOctetAs: later.capabilities.fourOctetAs ?? earlier?.capabilities.fourOctetAs ?? null,
     role: later.capabilities.role ?? earlier?.capabilities.role ?? null,

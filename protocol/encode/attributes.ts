@@ -80,7 +80,7 @@ function encodePath(segments: readonly Segment[], encodeAs: (asn: number) => Buf
 
 const EXTENDED_SUBTYPES: Partial<Record<string, number>> = { rt: 2, soo: 3 };
 
-function encodeExtendedCommunity(text: string): Buffer {
+export function encodeExtendedCommunity(text: string): Buffer {
   const [name = '', value = ''] = text.split('=');
   const subtype = EXTENDED_SUBTYPES[name];
   if (subtype === undefined) return hex(text);

@@ -17,6 +17,12 @@ export function u64(value: number | bigint): Buffer {
   return bytes;
 }
 
+export function float(value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(4);
+  bytes.writeFloatBE(value);
+  return bytes;
+}
+
 export const join = (...parts: readonly Uint8Array[]): Buffer => Buffer.concat(parts);
 
 /** `hex('18 c00002')`; white space is ignored. */

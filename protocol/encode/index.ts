@@ -13,4 +13,6 @@ export * from './attributes.js';
 export * from './bgp.js';
 export * from './bmp.js';
 export * from './bytes.js';
+export * from './families.js';
+export * from './link-state.js';
 export * from './update.js';

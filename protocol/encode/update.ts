@@ -20,6 +20,9 @@ export type Route = string | RouteSpec;
 export interface UpdateSpec extends AttributesSpec {
   announce?: readonly Route[];
   withdraw?: readonly Route[];
+  /** Routes that are encoded already, each behind its path ID if it has one. They need `family`. */
+  nlri?: readonly Uint8Array[];
+  withdrawNlri?: readonly Uint8Array[];
   /** Default: what the first route looks like (VPN with an RD, labelled with labels, else unicast). */
   family?: Family;
   /** Text is an address, given an empty RD in a VPN family. Bytes are the field as it is sent. */
@@ -89,8 +92,11 @@ export function mpReach(family: Family, nextHop: Uint8Array, routes: Uint8Array)
 /** One UPDATE of one family. Nothing is implied: give `origin`, `asPath` and `nextHop` if the routes should have them. */
 export function update(spec: UpdateSpec): Buffer {
   const { announce = [], withdraw = [], family = guessFamily(announce[0] ?? withdraw[0]) } = spec;
-  const announced = Buffer.concat(announce.map((route) => encodeRoute(route, family)));
-  const withdrawn = Buffer.concat(withdraw.map((route) => encodeRoute(route, family, true)));
+  const announced = Buffer.concat([...announce.map((route) => encodeRoute(route, family)), ...(spec.nlri ?? [])]);
+  const withdrawn = Buffer.concat([
+    ...withdraw.map((route) => encodeRoute(route, family, true)),
+    ...(spec.withdrawNlri ?? []),
+  ]);
   const nextHop = encodeNextHop(spec, family);
   const attributes = listAttributes(spec, spec.twoByteAs);
   const classic = family === IPV4_UNICAST && !spec.multiprotocol && nextHop.length <= 4;
@@ -98,10 +104,10 @@ export function update(spec: UpdateSpec): Buffer {
   if (classic) {
     if (nextHop.length > 0) attributes.unshift({ type: NEXT_HOP, flags: WELL_KNOWN, value: nextHop });
   } else {
-    if (announce.length > 0) {
+    if (announced.length > 0) {
       attributes.unshift({ type: MP_REACH_NLRI, flags: OPTIONAL, value: mpReach(family, nextHop, announced) });
     }
-    if (withdraw.length > 0 || announce.length === 0) {
+    if (withdrawn.length > 0 || announced.length === 0) {
       attributes.unshift({ type: MP_UNREACH_NLRI, flags: OPTIONAL, value: join(afiSafi(family), withdrawn) });
     }
   }

@@ -10,9 +10,11 @@ with removed as (
   insert into ribtrail_store.prefix_delta (table_id, sign, size, prefixes, origins)
   select $1, -1, count(*), array_agg(prefix), array_agg(origin_as)
   from (
-    select prefix, row_number() over () / 20000 as part,
-      coalesce((select origin_as from ribtrail_store.attribute_set where id = attribute_set_id), -1) as origin_as
+    select prefix, row_number() over () / 20000 as part, coalesce(origin_as, -1) as origin_as
     from removed
+    cross join lateral (
+      select origin_as from ribtrail_store.attribute_set where id = attribute_set_id and nlri is null limit 1
+    ) of_ip_route
   ) numbered
   group by part
 )

@@ -32,7 +32,7 @@ return array(
 );
 
 -- RFC 9252 §4: some bits of a service SID may travel in the top of the route's label field.
-create function ribtrail_store.service_sid(service jsonb, labels bytea) returns inet
+create function ribtrail_store.transposed_sid(service jsonb, labels bytea) returns inet
 language sql immutable strict parallel safe
 return (
   select regexp_replace(encode(substr(varbit_send(overlay(
@@ -41,6 +41,10 @@ return (
     from (service ->> 'offset')::int + 1)), 5), 'hex'), '(....)(?!$)', '\1:', 'g')::inet
   where (service ->> 'length')::int <= 8 * length(labels)
 );
+
+create function ribtrail_store.service_sid(service jsonb, labels bytea) returns inet
+language sql immutable parallel safe
+return ribtrail_store.transposed_sid(service, coalesce(labels, ''));
 
 -- False for the families whose `prefix` is only a digest of their NLRI.
 create function ribtrail_store.holds_prefixes(family text) returns boolean

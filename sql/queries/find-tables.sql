@@ -7,4 +7,5 @@ where ($1::text is null or lower(router) = lower($1) or host(router_address) = $
   and ($4::text is null or family = $4)
   and ($5::int is null or family like 'ipv' || $5 || '-%')
   and (not $6 or family like '%-vpn')
+  and ribtrail_store.holds_prefixes(family)
 order by table_id

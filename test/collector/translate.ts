@@ -3,10 +3,11 @@ import { COLLECTOR_DEFAULTS } from '../../collector/options.js';
 import { Tally } from '../../collector/tally.js';
 import { Translator } from '../../collector/translator.js';
 import { decodeAttributes } from '../../protocol/bgp/decode-attributes.js';
-import { addressBytes, familyName } from '../../protocol/bgp/family.js';
+import { addressBytes, familyName, PREFIX_FAMILIES } from '../../protocol/bgp/family.js';
 import { RouteCursor } from '../../protocol/bgp/route-list.js';
 import { formatAddress } from '../../protocol/address.js';
 import { ipv4Text } from '../../protocol/bytes.js';
+import { decodeRoute } from '../../protocol/families/decode-route.js';
 import { readAttributeSet, readBatchHeader, readBatchRecords } from '../../transport/batch/reader.js';
 
 /** Runs a whole stream through a translator and reads its batches back, as a consumer would. */
@@ -40,10 +41,10 @@ export function distinguisherText(bytes) {
   return `${type}:${type === 1 ? ipv4Text(bytes, 2) : bytes.readUInt32BE(2)}:${bytes.readUInt16BE(6)}`;
 }
 
-/** One object for each route of the records. */
+/** One object for each IP route of the records. */
 export function routesOf(records) {
   return records
-    .filter((record) => 'routesStart' in record)
+    .filter((record) => 'routesStart' in record && PREFIX_FAMILIES.has(record.family))
     .flatMap((record) => {
       const { bytes, kind, rib } = record;
       const { block, pathStatus, pathStatusReason } = kind === 'announce' ? readAttributeSet(record) : {};
@@ -73,6 +74,25 @@ export function routesOf(records) {
           pathStatus,
           pathStatusReason,
         });
+      }
+      return routes;
+    });
+}
+
+/** One object for each route of the records that is no IP prefix. `key` is what identifies it in its table. */
+export function otherRoutesOf(records) {
+  return records
+    .filter((record) => 'routesStart' in record && !PREFIX_FAMILIES.has(record.family))
+    .flatMap((record) => {
+      const { nlri, block, pathStatus } = record.kind === 'announce' ? readAttributeSet(record) : {};
+      const { kind, fields, attributes } = nlri ? decodeRoute(record.family, nlri, block) : {};
+      const value = { kind, nlri, pathStatus, attributes, fields: fields && JSON.parse(JSON.stringify(fields)) };
+      const cursor = new RouteCursor();
+      const routes = [];
+      for (let at = record.routesStart; at < record.routesEnd; at = cursor.labelsEnd) {
+        cursor.moveTo(record.bytes, at);
+        const pathId = cursor.pathEnd > cursor.pathStart ? record.bytes.readUInt32BE(cursor.pathStart) : null;
+        routes.push({ change: record.kind, key: record.bytes.toString('hex', at, cursor.pathEnd), pathId, ...value });
       }
       return routes;
     });

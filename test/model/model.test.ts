@@ -36,7 +36,8 @@ describeEachDatabase('the consumer against a model', ({ createDatabase }) => {
     expect(await rig.lines('select reason from ribtrail.set_aside_batches')).toEqual([]);
     // What is counted along the way equals a recount.
     expect(await rig.lines('select table_id, routes from ribtrail.tables where routes <> 0 order by 1')).toEqual(
-      await rig.lines('select table_id, count(*) from ribtrail.routes group by 1 order by 1'),
+      await rig.lines(`select table_id, count(*) from ribtrail.routes group by 1
+        union all select table_id, count(*) from ribtrail.evpn_routes group by 1 order by 1`),
     );
     expect(
       await rig.lines(

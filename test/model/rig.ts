@@ -7,7 +7,8 @@ import { drainStep } from '../../consumer/upkeep/drain.js';
 import { updatePrefixIndex } from '../../consumer/upkeep/prefix-index.js';
 import { Database } from '../../database/database.js';
 import { migrate } from '../../database/migrate.js';
-import { familyOf } from '../../protocol/bgp/family.js';
+import { EVPN, familyOf } from '../../protocol/bgp/family.js';
+import { NlriField } from '../../protocol/bgp/nlri.js';
 import { BatchWriter } from '../../transport/batch/writer.js';
 import { createInProcessCarrier } from '../../transport/in-process.js';
 
@@ -99,12 +100,18 @@ export class Rig {
   }
 }
 
-const FAMILIES = { 'ipv4-unicast': familyOf(1, 1), 'ipv6-unicast': familyOf(2, 1), 'ipv4-vpn': familyOf(1, 128) };
+const FAMILIES = {
+  'ipv4-unicast': familyOf(1, 1),
+  'ipv6-unicast': familyOf(2, 1),
+  'ipv4-vpn': familyOf(1, 128),
+  'l2vpn-evpn': EVPN,
+};
 
 const u32 = (value) => [value >>> 24, (value >>> 16) & 255, (value >>> 8) & 255, value & 255];
 
 /** Routes are `a.b.c.d/n` or `2001:db8:N::/48`, or `{ prefix, rd, pathId, label }` with RD `64500:rd`. */
 function packRoute(route, withdrawn) {
+  if (route.nlri) return packNlri(route);
   const { prefix, rd, pathId, label } = typeof route === 'string' ? { prefix: route } : route;
   const [address, length] = prefix.split('/');
   const octets = address.includes(':')
@@ -114,6 +121,15 @@ function packRoute(route, withdrawn) {
   const labels = label === undefined || withdrawn ? [] : u32((label << 4) | 1).slice(1);
   return [Number(length), ...octets.slice(0, Math.ceil(length / 8)), path.length, ...path, labels.length, ...labels];
 }
+
+/** An EVPN route is `{ nlri, pathId }`. */
+function packNlri({ nlri, pathId }) {
+  const wire = Buffer.from([...(pathId === undefined ? [] : u32(pathId)), ...nlri]);
+  nlriField.locate(EVPN, 0, wire.length);
+  nlriField.read(wire, pathId !== undefined);
+  return [...nlriField.list.subarray(0, nlriField.length)];
+}
+const nlriField = new NlriField(false);
 
 /** ORIGIN, an AS_PATH of one sequence, NEXT_HOP and MED (RFC 4271 §4.3). */
 function packAttributes({ asPath = [64501], med = 0 }) {
@@ -157,9 +173,16 @@ export class Speaker {
     return this;
   }
 
+  /** EVPN routes go one at a time. */
   announce(routes, attributes = {}, where = {}) {
     const packed = Buffer.from(routes.flatMap((route) => packRoute(route, false)));
-    this.writer.announce({ ...this.#target(where), time: this.rig.tick() }, packAttributes(attributes), packed);
+    this.writer.announce(
+      { ...this.#target(where), time: this.rig.tick() },
+      packAttributes(attributes),
+      packed,
+      undefined,
+      routes[0]?.nlri,
+    );
     return this;
   }
 

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { formatMicros } from '../../common/time.js';
 import { drainStep } from '../../consumer/upkeep/drain.js';
+import { evpnRoute } from '../../protocol/encode/index.js';
 import { Model } from './model.js';
 
 // Few peers, routes and values, so that random steps keep hitting the same ones.
@@ -9,7 +10,7 @@ const peer = fc.constantFrom('192.0.2.1', '192.0.2.1', '2001:db8::2');
 const where = fc.record({
   peer,
   rib: fc.constantFrom('adj-in-pre', 'adj-in-pre', 'adj-in-pre', 'adj-out-post'),
-  family: fc.constantFrom('ipv4-unicast', 'ipv4-vpn', 'ipv4-vpn', 'ipv6-unicast'),
+  family: fc.constantFrom('ipv4-unicast', 'ipv4-vpn', 'ipv4-vpn', 'ipv6-unicast', 'l2vpn-evpn'),
 });
 const routes = fc.uniqueArray(fc.nat(5), { minLength: 1, maxLength: 4 });
 const step = (weight, kind, fields = {}) => ({
@@ -36,7 +37,13 @@ export const steps = fc.array(
   { minLength: 1, maxLength: 200, size: 'max' },
 );
 
-function routeOf(family, number) {
+/** An EVPN route's MAC address stands in for a prefix. */
+function routeOf(family, number, label = 0) {
+  if (family === 'l2vpn-evpn') {
+    const mac = `00:00:5e:00:53:0${number >> 1}`;
+    const nlri = evpnRoute({ type: 2, rd: '64500:7', mac, labelFields: [16 * label] });
+    return { prefix: mac, rd: 7, pathId: number & 1, nlri };
+  }
   if (family === 'ipv6-unicast') return { prefix: `2001:db8:${1 + (number >> 1)}::/48`, pathId: number & 1 };
   if (family === 'ipv4-vpn') return { prefix: `10.0.${number >> 1}.0/24`, rd: number & 1 };
   return { prefix: `10.0.0.0/${8 + 4 * number}` };
@@ -72,12 +79,18 @@ export async function play(rig, router, steps) {
 
   const actions = {
     announce({ on, where, routes, origin, med, label }) {
-      const labelled = where.family === 'ipv4-vpn';
-      const list = routes.map((number) => ({ ...routeOf(where.family, number), label: labelled ? label : undefined }));
-      const { number } = speak(on).announce(list, { asPath: [64501, 4200000000 + origin], med }, where);
+      const isEvpn = where.family === 'l2vpn-evpn';
+      const labelled = isEvpn || where.family === 'ipv4-vpn';
+      const all = routes.map((number) => ({
+        ...routeOf(where.family, number, label),
+        label: labelled ? label : undefined,
+      }));
       const value = `64501 ${4200000000 + origin} ${med} ${labelled ? label : '-'}`;
-      const valued = list.map((route) => [spellRoute(route), value]);
-      model.announce(number, where, valued, rig.clock);
+      for (const list of isEvpn ? all.map((route) => [route]) : [all]) {
+        const { number } = speak(on).announce(list, { asPath: [64501, 4200000000 + origin], med }, where);
+        const valued = list.map((route) => [spellRoute(route), value]);
+        model.announce(number, where, valued, rig.clock);
+      }
     },
     withdraw({ on, where, routes }) {
       const list = routes.map((number) => routeOf(where.family, number));
@@ -115,13 +128,19 @@ export async function play(rig, router, steps) {
 
 const ROUTE = `host(peer_address), rib, family, rd, text(prefix), path_id, as_path, med, labels[1] as label`;
 
+const EVPN_ROUTE = ROUTE.replace('text(prefix)', 'text(mac)');
+
 export async function expectRoutes(rig, router, expected, time) {
-  const source = time === undefined ? 'ribtrail.routes' : `ribtrail.routes_at('${formatMicros(time)}')`;
-  const query = `select ${ROUTE}, ribtrail_store.micros(since), table_state from ${source} where router = $1`;
-  expect((await rig.lines(query, [router])).sort(), source).toEqual(expected.toSorted());
+  const at = time === undefined ? '' : `_at('${formatMicros(time)}')`;
+  const select = (route, view) =>
+    `select ${route}, ribtrail_store.micros(since), table_state from ribtrail.${view}${at} where router = $1`;
+  const query = `${select(ROUTE, 'routes')} union all ${select(EVPN_ROUTE, 'evpn_routes')}`;
+  expect((await rig.lines(query, [router])).sort(), `routes${at}`).toEqual(expected.toSorted());
 }
 
 export async function expectHistory(rig, router, expected) {
-  const query = `select ribtrail_store.micros(time), change, ${ROUTE} from ribtrail.route_history where router = $1`;
+  const select = (route, view) =>
+    `select ribtrail_store.micros(time), change, ${route} from ribtrail.${view} where router = $1`;
+  const query = `${select(ROUTE, 'route_history')} union all ${select(EVPN_ROUTE, 'evpn_route_history')}`;
   expect((await rig.lines(query, [router])).sort()).toEqual(expected.toSorted());
 }

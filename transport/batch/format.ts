@@ -10,7 +10,8 @@
  *   ANNOUNCE  target, u32 length of the attribute set, attribute set, route list
  *
  *   target         f64 time, f64 router's time (0: none), u32 peer, u8 view, u24 family
- *   attribute set  u8 length of the path status (0, 4 or 6), path status, canonical attribute block
+ *   attribute set  u8 length of the path status (0, 4 or 6), path status, NLRI, canonical attribute block
+ *   NLRI           only in a family without IP prefixes: u24 family, u16 length, the one route's NLRI as sent
  */
 export const MAGIC = 0x52_42_54_4c; // "RBTL"
 export const VERSION = 1;
@@ -23,6 +24,7 @@ export const HEADER_BYTES = 19;
 
 export const RECORD_HEADER_BYTES = 5;
 export const TARGET_BYTES = 24;
+export const NLRI_HEADER_BYTES = 5;
 
 export const RECORD_PEER = 1;
 export const RECORD_EVENT = 2;

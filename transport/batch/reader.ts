@@ -1,9 +1,12 @@
 import { crc32 } from 'node:zlib';
 import type { ZodType } from 'zod';
 import type { Micros } from '../../common/time.js';
-import { addressBytes, STORED_FAMILIES } from '../../protocol/bgp/family.js';
+import { addressBytes, PREFIX_FAMILIES } from '../../protocol/bgp/family.js';
 import { RouteCursor } from '../../protocol/bgp/route-list.js';
 import { RIBS } from '../../protocol/bmp/rib.js';
+import { u16 } from '../../protocol/bytes.js';
+import { isStored, NLRI_FORMATS } from '../../protocol/families/formats.js';
+import { KEY_BYTES } from '../../protocol/families/key.js';
 import { connectionSchema, eventSchema, peerSchema } from './events.js';
 import type { BatchEvent, ConnectionInfo, PeerInfo } from './events.js';
 import * as format from './format.js';
@@ -81,18 +84,28 @@ export function readBatchRecords(bytes: Buffer): BatchRecord[] {
   return records;
 }
 
-/** The two parts of an announcement's attribute set. */
-export function readAttributeSet({ bytes, setStart, routesStart }: RoutesRecord): {
+/** The parts of an announcement's attribute set. */
+export function readAttributeSet({ bytes, family, setStart, routesStart }: RoutesRecord): {
   pathStatus: number | null;
   pathStatusReason: number | null;
+  /** Null in a family of IP prefixes. */
+  nlri: Buffer | null;
   block: Buffer;
 } {
   const statusLength = bytes.readUInt8(setStart);
+  const nlri = PREFIX_FAMILIES.has(family) ? null : nlriOf(bytes, setStart);
+  const nlriLength = nlri === null ? 0 : format.NLRI_HEADER_BYTES + nlri.length;
   return {
     pathStatus: statusLength >= 4 ? bytes.readUInt32BE(setStart + 1) : null,
     pathStatusReason: statusLength >= 6 ? bytes.readUInt16BE(setStart + 5) : null,
-    block: bytes.subarray(setStart + 1 + statusLength, routesStart),
+    nlri,
+    block: bytes.subarray(setStart + 1 + statusLength + nlriLength, routesStart),
   };
+}
+
+function nlriOf(bytes: Buffer, setStart: number): Buffer {
+  const start = setStart + 1 + bytes.readUInt8(setStart) + format.NLRI_HEADER_BYTES;
+  return bytes.subarray(start, start + u16(bytes, start - 2));
 }
 
 const cursor = new RouteCursor();
@@ -105,9 +118,15 @@ function readRoutes(announce: boolean, bytes: Buffer, start: number, end: number
   const peer = peers[bytes.readUInt32BE(start + 16)];
   const rib = RIBS[bytes.readUInt8(start + 20)];
   const family = bytes.readUIntBE(start + 21, 3);
-  check(peer !== undefined && rib !== undefined && STORED_FAMILIES.has(family), 'routes name an unknown table');
+  check(peer !== undefined && rib !== undefined && isStored(family), 'routes name an unknown table');
 
-  const maxPrefixLength = addressBytes(family) * 8;
+  const nlriFormat = NLRI_FORMATS.get(family);
+  if (nlriFormat !== undefined && announce) {
+    const nlri = nlriOf(bytes, setStart);
+    const inside = nlri.byteOffset - bytes.byteOffset + nlri.length <= routesStart;
+    check(inside && nlriFormat.end(nlri, 0) === nlri.length && nlriFormat.key(nlri) !== null, 'an NLRI is malformed');
+  }
+  const maxPrefixLength = 8 * (nlriFormat === undefined ? addressBytes(family) : KEY_BYTES);
   let count = 0;
   for (let at = routesStart; at < end; at = cursor.labelsEnd, count++) {
     cursor.moveTo(bytes, at);

@@ -47,15 +47,31 @@ export class BatchWriter {
     this.#buffer.set(routes, at);
   }
 
-  /** `attributes` is a canonical block. `pathStatus` is the value of a path status TLV: status, then optional reason. */
-  announce(target: RouteTarget, attributes: Uint8Array, routes: Uint8Array, pathStatus: Uint8Array = NOTHING): void {
-    const setLength = 1 + pathStatus.length + attributes.length;
+  /**
+   * `attributes` is a canonical block. `pathStatus` is the value of a path status TLV: status, then optional reason.
+   * A family without IP prefixes has one route to a record, and its `nlri`.
+   */
+  announce(
+    target: RouteTarget,
+    attributes: Uint8Array,
+    routes: Uint8Array,
+    pathStatus: Uint8Array = NOTHING,
+    nlri?: Uint8Array,
+  ): void {
+    const nlriLength = nlri === undefined ? 0 : format.NLRI_HEADER_BYTES + nlri.length;
+    const setLength = 1 + pathStatus.length + nlriLength + attributes.length;
     const at = this.#openRoutes(format.RECORD_ANNOUNCE, target, 4 + setLength + routes.length);
+    const afterStatus = at + 5 + pathStatus.length;
     const buffer = this.#buffer;
     buffer.writeUInt32BE(setLength, at);
     buffer[at + 4] = pathStatus.length;
     if (pathStatus.length > 0) buffer.set(pathStatus, at + 5);
-    buffer.set(attributes, at + 5 + pathStatus.length);
+    if (nlri !== undefined) {
+      buffer.writeUIntBE(target.family, afterStatus, 3);
+      buffer.writeUInt16BE(nlri.length, afterStatus + 3);
+      buffer.set(nlri, afterStatus + format.NLRI_HEADER_BYTES);
+    }
+    buffer.set(attributes, afterStatus + nlriLength);
     buffer.set(routes, at + 4 + setLength);
   }
 
