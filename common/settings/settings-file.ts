@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
-import { isAlias, isMap, isNode, isScalar, LineCounter, parseDocument, type Document, type Pair } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, type Document, type Pair } from 'yaml';
 import { describeError, OperatorError } from '../errors.js';
 import { readTextFile } from '../text.js';
+import { parseYaml } from '../yaml-file.js';
 import { nearMiss, type Given, type Source } from './source.js';
 import { ALL_SETTINGS, AREA_NAMES } from './table.js';
 
@@ -12,23 +13,7 @@ const STRUCTURED = new Set(ALL_SETTINGS.filter(({ structured }) => structured).m
 const bare = (key: string): string => key.toLowerCase().replaceAll(/[\s._-]/g, '');
 
 export function readSettingsFile(path: string): Source {
-  const lineCounter = new LineCounter();
-  // Text pasted from a web page has no-break spaces, which YAML takes neither as indentation nor after a key.
-  const text = readTextFile(path, 'Check --config or RIBTRAIL_CONFIG.').replaceAll(
-    /^[ \u00a0]*(?:-[ \u00a0]+)?(?:[\w.-]+:[ \u00a0]+)?/gm,
-    (start) => start.replaceAll('\u00a0', ' '),
-  );
-  // The library's own fuller messages quote the line, which may hold a secret.
-  const document = parseDocument(text, { lineCounter, prettyErrors: false });
-  const placeOf = (offset = 0): string => `${path}, line ${lineCounter.linePos(offset).line}`;
-  const [fault] = [...document.errors, ...document.warnings];
-  if (fault !== undefined) {
-    const cause = fault.code.toLowerCase().replaceAll('_', ' ');
-    throw new OperatorError(
-      `${placeOf(fault.pos[0])}, is not valid YAML (${cause}). ` +
-        'Indent with spaces, give each key once, and quote a value that starts with punctuation.',
-    );
-  }
+  const { document, placeOf } = parseYaml(path, readTextFile(path, 'Check --config or RIBTRAIL_CONFIG.'));
 
   const found = new Map<string, Given>();
   const visit = (pairs: Pair[], section: string): void => {

@@ -88,11 +88,15 @@ export async function applyPeerDown(moment: Moment, peer: Peer, event: EventOf<'
   markDown(moment, peer, event);
 }
 
+/** RFC 7854 §4.9. */
+const DECONFIGURED = 5;
+
 type Cause = Pick<PeerEvent, 'routerTime' | 'reasonCode' | 'errorCode' | 'errorSubcode'> & { reason: string };
 
 export function markDown(moment: Moment, peer: Peer, cause: Cause): void {
   const { routerTime, reason, reasonCode = null, errorCode = null, errorSubcode = null } = cause;
-  if (peer.state !== 'down' || peer.downCode === null) {
+  // The first cause stands, unless the peer is then removed from the configuration.
+  if (peer.state !== 'down' || peer.downCode === null || reasonCode === DECONFIGURED) {
     peer.downAt = moment.time;
     peer.downCode = reasonCode;
     peer.downErrorCode = errorCode;
