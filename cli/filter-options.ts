@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { OperatorError } from '../common/errors.js';
 import { routeFilter, type RouteFilter } from '../database/queries/route-filter.js';
 
-type FilterName = keyof RouteFilter;
+type FilterName = keyof typeof routeFilter.shape;
 
 export const ALL_FILTERS = Object.keys(routeFilter.shape) as FilterName[];
 

@@ -3,6 +3,8 @@ import { collector } from './collector.js';
 import { webConsole } from './console.js';
 import { consumer } from './consumer.js';
 import { demo } from './demo.js';
+import { diff } from './diff.js';
+import { history } from './history.js';
 import { jobs } from './jobs.js';
 import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
@@ -25,6 +27,8 @@ export const COMMANDS: Command[] = [
   replay,
   lookup,
   routes,
+  history,
+  diff,
   status,
   sql,
   jobs,

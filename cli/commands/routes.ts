@@ -1,24 +1,31 @@
-import { Option } from 'commander';
-import { integer } from '../../common/settings/values.js';
+import { OperatorError } from '../../common/errors.js';
+import type { Format } from '../../database/queries/formats.js';
 import { defineCommand, type Invocation } from '../command.js';
-import { ALL_FILTERS, filterOptions, readFilter, readTerm } from '../filter-options.js';
-import { formatOptions, type FormatOptions } from '../output/format-options.js';
+import { ALL_FILTERS, filterOptions, readFilter } from '../filter-options.js';
+import { formatOptions } from '../output/format-options.js';
+import { limitOption, readLimit, readTime, timeOption, type SearchOptions } from '../search-options.js';
+
+type Options = SearchOptions & { format: Format | 'mrt' };
 
 export const routes = defineCommand({
   name: 'routes',
-  summary: 'list or export current routes',
+  summary: 'list or export routes, now or at a past moment',
   settings: ['data', 'database'],
-  options: [...formatOptions(), new Option('--limit <N>', 'stop after this many'), ...filterOptions(ALL_FILTERS)],
-  async run({ options, settings, log }: Invocation<'data' | 'database', FormatOptions & { limit?: string }>) {
-    const filter = readFilter(options);
-    const limit = readTerm('--limit', integer(1, 1e12).optional(), options.limit);
+  options: [timeOption('at', 'a past moment'), ...formatOptions('mrt'), limitOption(), ...filterOptions(ALL_FILTERS)],
+  async run({ options, settings, log }: Invocation<'data' | 'database', Options>) {
+    const { format } = options;
+    const question = { ...readFilter(options), at: readTime('at', options) };
+    const limit = readLimit(options);
+    if (format === 'mrt' && limit !== undefined) throw new OperatorError('MRT holds whole tables. Leave out --limit.');
+    if (format === 'mrt' && process.stdout.isTTY) {
+      throw new OperatorError('MRT is binary. Send it to a file or a program, as with "> routes.mrt".');
+    }
     const { readSnapshot } = await import('../tool-database.js');
-    const { streamRoutes } = await import('../../database/queries/routes.js');
-    const { findTables } = await import('../../database/queries/tables.js');
-    const { printRoutes } = await import('../output/routes.js');
+    const { searchRoutes } = await import('../../database/queries/routes.js');
+    const { printMrt, printSearch } = await import('../output/routes.js');
     await readSnapshot(settings, log, async (client) => {
-      const tables = await findTables(client, filter);
-      await printRoutes(options.format, tables, streamRoutes(client, tables, filter, limit));
+      if (format === 'mrt') await printMrt(client, question);
+      else await printSearch(format, 'route', await searchRoutes(client, question), limit);
     });
   },
 });

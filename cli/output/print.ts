@@ -3,7 +3,7 @@ import { FORMATS, type Format } from '../../database/queries/formats.js';
 import type { Rows } from '../../database/queries/rows.js';
 
 /** Waits for the reader, and rejects with EPIPE when it has gone. */
-export function print(text: string): Promise<void> {
+export function print(text: string | Uint8Array): Promise<void> {
   return new Promise((resolve, reject) => process.stdout.write(text, (error) => (error ? reject(error) : resolve())));
 }
 

@@ -1,38 +1,84 @@
-import type { Format } from '../../database/queries/formats.js';
-import type { Rows } from '../../database/queries/rows.js';
-import { doubtAbout, type Table } from '../../database/queries/tables.js';
-import { note, printRows } from './print.js';
+import type { Client } from '../../database/database.js';
+import { cellText, type Format } from '../../database/queries/formats.js';
+import { dumpTables } from '../../database/queries/mrt-export.js';
+import type { RouteQuestion } from '../../database/queries/routes.js';
+import type { Row, Rows } from '../../database/queries/rows.js';
+import { allRows, type Moments, type Search } from '../../database/queries/search.js';
+import { doubtAbout, findTables, type Table } from '../../database/queries/tables.js';
+import { note, print, printRows } from './print.js';
 
 /** What a terminal has room for. JSON and CSV have every column. */
 // prettier-ignore
-const TABLE_COLUMNS = [
+const ROUTE_COLUMNS = [
   'router', 'peer_address', 'peer_distinguisher', 'rib', 'family', 'table_state', 'rd', 'prefix', 'path_id', 'labels',
   'next_hop', 'med', 'local_pref', 'rpki', 'since', 'malformed', 'as_path', 'communities',
 ];
 
-/** Prints routes, with a warning first if any of the searched tables is not live. */
-export async function printRoutes(
+// prettier-ignore
+const CHANGE_COLUMNS = [
+  'time', 'change', 'router', 'peer_address', 'peer_distinguisher', 'rib', 'family', 'table_state', 'rd', 'prefix',
+  'path_id', 'labels', 'next_hop', 'med', 'local_pref', 'rpki', 'cause', 'as_path', 'communities', 'before',
+];
+
+const NO_TABLE = 'No table could hold such a route. "ribtrail status" lists the routers.';
+
+const COMPARED = [
+  ...['next_hop', 'as_path', 'med', 'local_pref', 'labels'],
+  ...['communities', 'extended_communities', 'large_communities'],
+];
+
+/** Prints routes or changes, after the moments as they were understood and a warning of tables that were not live. */
+export async function printSearch<Key>(
   format: Format,
-  tables: readonly Table[],
-  chunks: AsyncIterable<Rows> | Iterable<Rows>,
+  subject: 'route' | 'change',
+  search: Search<Key>,
+  limit?: number,
 ): Promise<void> {
+  const { tables = [], moments = {} } = search;
+  noteMoments(moments);
   warnOfDoubt(tables);
+  const wanted = subject === 'route' ? ROUTE_COLUMNS : CHANGE_COLUMNS;
   let count = 0;
   async function* shown(): AsyncGenerator<Rows> {
     const used = new Set<string>();
-    for await (const { columns, rows } of chunks) {
+    for await (const { columns, rows } of allRows(search, limit)) {
       count += rows.length;
       if (format !== 'table') yield { columns, rows };
       else if (rows.length > 0) {
-        for (const name of TABLE_COLUMNS) if (rows.some((row) => row[name] !== null)) used.add(name);
+        if (subject === 'change') for (const row of rows) row.before = whatWasReplaced(row);
+        for (const name of wanted) if (rows.some((row) => row[name] !== null)) used.add(name);
         if (tables.every(({ peer_distinguisher }) => peer_distinguisher === '0:0')) used.delete('peer_distinguisher');
-        yield { columns: TABLE_COLUMNS.filter((name) => used.has(name)), rows };
+        yield { columns: wanted.filter((name) => used.has(name)), rows };
       }
     }
   }
   await printRows(format, shown());
-  if (tables.length === 0) note('No table could hold such a route. "ribtrail status" lists the routers.');
-  else if (count === 0) note(`No route matches in ${tables.length} ${tables.length === 1 ? 'table' : 'tables'}.`);
+  if (count > 0) return;
+  if (tables.length === 0) note(NO_TABLE);
+  else note(`No ${subject} matches in ${tables.length} ${tables.length === 1 ? 'table' : 'tables'}.`);
+}
+
+export async function printMrt(client: Client, question: RouteQuestion): Promise<void> {
+  const tables = await findTables(client, question);
+  noteMoments(question);
+  warnOfDoubt(tables);
+  for await (const bytes of dumpTables(client, tables, question)) await print(bytes);
+  if (tables.length === 0) note(NO_TABLE);
+  if (new Set(tables.map(({ router, rib, peer_distinguisher }) => [router, rib, peer_distinguisher].join())).size > 1) {
+    note('The dump has several views, which "bgpdump -m" does not tell apart. --router and --rib choose one.');
+  }
+}
+
+function whatWasReplaced(change: Row): string | null {
+  if (change.change !== 'update' && change.change !== 'changed') return null;
+  const previous = (name: string): string => cellText(change[`previous_${name}`]);
+  const differing = COMPARED.filter((name) => previous(name) !== cellText(change[name]));
+  return differing.map((name) => `${name} ${previous(name) || 'none'}`).join('; ') || 'another attribute';
+}
+
+function noteMoments({ at, from, to }: Moments): void {
+  if (at !== undefined) note(`At ${at} (UTC).`);
+  if (from !== undefined && to !== undefined) note(`From ${from} to ${to} (UTC).`);
 }
 
 export function warnOfDoubt(tables: readonly Table[]): void {

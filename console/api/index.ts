@@ -1,12 +1,20 @@
 import { HttpError, type Routes } from '../context.js';
+import { diff } from './diff.js';
 import { API_ROOT, readInput, type Endpoint } from './frame/endpoint.js';
 import { openApiDocument } from './frame/openapi.js';
+import { history } from './history.js';
+import { lookup } from './lookup.js';
 import { routes } from './routes.js';
+import { stream } from './stream.js';
 
 /** In the order of the OpenAPI document. */
 // prettier-ignore
 export const ENDPOINTS: Endpoint[] = [
   routes,
+  lookup,
+  history,
+  diff,
+  stream,
 ];
 
 export const api: Routes = (app, context) => {

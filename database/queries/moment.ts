@@ -4,6 +4,7 @@ import { formatMicros, nowMicros, type Micros } from '../../common/time.js';
 
 const SECOND = 1e6;
 const DAY = 86_400 * SECOND;
+const CLOCK_TOLERANCE = 60 * SECOND;
 const LATEST = Date.UTC(2200, 0) * 1000;
 
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'];
@@ -20,6 +21,12 @@ export const momentTerm = parsed(
     const time = readMoment(typed, nowMicros());
     return time === undefined ? undefined : formatMicros(time);
   },
+);
+
+/** A moment ahead is nearly always a local time that was typed without its zone. */
+export const pastTerm = momentTerm.refine(
+  (moment) => microsAt(moment) <= nowMicros() + CLOCK_TOLERANCE,
+  'that is in the future; a time without a zone is UTC, so add one, such as +01:00, Europe/Berlin or local',
 );
 
 export function readMoment(text: string, now: Micros): Micros | undefined {
@@ -45,7 +52,10 @@ function readAgo(typed: string, now: Micros): Micros | undefined {
   const length = typed.replace(/^(now ?)?- ?| ?ago$/, '').replace(/^an? /, '1 ');
   if (!/^(\d+(\.\d+)? ?[a-z]+ ?)+$/.test(length)) return undefined;
   const parts = length.match(/[\d.]+ ?[a-z]+/g) ?? [];
-  const millis = parts.reduce((sum, part) => sum + (/^0+ ?[dhms]$/.test(part) ? 0 : (duration.safeParse(part).data ?? NaN)), 0);
+  const millis = parts.reduce(
+    (sum, part) => sum + (/^0+ ?[dhms]$/.test(part) ? 0 : (duration.safeParse(part).data ?? NaN)),
+    0,
+  );
   return Number.isNaN(millis) ? undefined : now - millis * 1000;
 }
 

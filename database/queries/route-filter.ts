@@ -1,10 +1,14 @@
 import { z } from 'zod';
-import { oneOf, parsed } from '../../common/settings/values.js';
+import { integer, oneOf, parsed } from '../../common/settings/values.js';
 import { familyName, STORED_FAMILIES } from '../../protocol/bgp/family.js';
 import { RIBS } from '../../protocol/bmp/rib.js';
 import { readAddress, readAsNumber, readCommunity, readPrefix, readRd } from './typed-input.js';
 
 export const prefixTerm = parsed('an address or prefix, such as 192.0.2.1 or 2001:db8::/32', readPrefix);
+
+export const changeTerm = oneOf(['announce', 'update', 'withdraw', 'peer-down']);
+export const differenceTerm = oneOf(['added', 'changed', 'removed']);
+export const orderTerm = oneOf(['newest', 'oldest']);
 
 const router = parsed("a router's name or address", (typed) =>
   typed === '' || typed.includes('\0') ? undefined : (readAddress(typed) ?? typed),
@@ -27,4 +31,14 @@ export const routeFilter = z
   })
   .partial();
 
-export type RouteFilter = z.output<typeof routeFilter>;
+/** The API also takes the keys that it gives, which tell apart routers and peers of one name. */
+export const apiFilter = routeFilter.extend({
+  router_id: integer(1, 2 ** 31 - 1)
+    .describe("a router's key")
+    .optional(),
+  peer_id: integer(1, 2 ** 31 - 1)
+    .describe("a peer's key")
+    .optional(),
+});
+
+export type RouteFilter = z.output<typeof apiFilter>;

@@ -1,74 +1,100 @@
-import { z } from 'zod';
 import type { Client } from '../database.js';
-import { prefixTerm, type RouteFilter } from './route-filter.js';
-import { namedQuery, type Row, type Rows } from './rows.js';
-import type { Table } from './tables.js';
+import { compose, readChunks, readRows, type Query } from './composed-query.js';
+import type { RouteFilter } from './route-filter.js';
+import { keyOf, keyValues, sortable, type RouteKey } from './route-key.js';
+import type { Row, Rows } from './rows.js';
+import { allRows, toPage, type Page, type Search } from './search.js';
+import { findTables, type Table } from './tables.js';
 
-/** A route's primary key, with `path` in hex. */
-export const routeKey = z.object({
-  table: z.int32(),
-  prefix: prefixTerm,
-  path: z.string().regex(/^([\da-f]{2})*$/),
-});
-
-export type RouteKey = z.output<typeof routeKey>;
-
-export interface RoutePage extends Rows {
-  /** The first route that did not fit. */
-  next: RouteKey | undefined;
-}
+/** Without `at`, it is about now. */
+export type RouteQuestion = RouteFilter & { at?: string };
 
 const FIRST_KEY: RouteKey = { table: 0, prefix: '0.0.0.0/0', path: '' };
-const STREAM_PAGE = 2000;
 
-/** Rows of `ribtrail.routes` in primary key order, starting at `from`. */
-export async function routePage(
-  client: Client,
-  tables: readonly Table[],
-  filter: RouteFilter,
-  limit: number,
-  from = FIRST_KEY,
-): Promise<RoutePage> {
-  const ids = tables.map(({ table_id }) => table_id).filter((id) => id >= from.table);
-  const page = await namedQuery(client, 'route-page', [
-    ...[ids, from.table, from.prefix, Buffer.from(from.path, 'hex'), limit + 1],
-    ...[filter.rd, filter.prefix, filter.within, filter.origin_as, filter.community],
-  ]);
-  page.rows.forEach(spellPrefix);
-  const extra = page.rows.length > limit ? page.rows.pop() : undefined;
-  return { ...page, next: extra && keyOf(extra) };
+/** Rows of `ribtrail.routes` or `routes_at` in primary key order. */
+export async function searchRoutes(client: Client, question: RouteQuestion): Promise<Search<RouteKey>> {
+  const { at } = question;
+  const tables = await findTables(client, question);
+  const kept: Search<RouteKey> = { tables, page: (limit, from) => keptPage(client, tables, question, limit, from) };
+  if (at === undefined) return kept;
+
+  const replaced = (limit?: number, first?: RouteKey, end?: RouteKey): Query =>
+    compose('replaced-routes', { ...question, limit, ...keyValues('first', first), ...keyValues('end', end) });
+  return {
+    tables,
+    moments: { at },
+    async page(limit, from) {
+      const { columns, rows, next } = await kept.page(limit, from);
+      const others = await readRows(client, replaced(limit + 1, from, next));
+      const page = toPage({ columns, rows: inKeyOrder([...rows, ...others.rows]) }, limit, keyOf);
+      return { ...page, next: page.next ?? next };
+    },
+    async *all(limit) {
+      let left = limit;
+      const others = readChunks(client, replaced(Number.isFinite(limit) ? limit : undefined));
+      for await (const { columns, rows } of merge(allRows(kept, limit), others)) {
+        yield { columns, rows: rows.slice(0, left) };
+        if ((left -= rows.length) <= 0) return;
+      }
+    },
+  };
 }
 
-export async function* streamRoutes(
+/** Current routes, less those that came after the moment asked about. */
+async function keptPage(
   client: Client,
   tables: readonly Table[],
-  filter: RouteFilter,
-  limit = Infinity,
-): AsyncGenerator<RoutePage> {
-  let left = limit;
-  let from: RouteKey | undefined = FIRST_KEY;
-  while (from !== undefined && left > 0) {
-    const page: RoutePage = await routePage(client, tables, filter, Math.min(left, STREAM_PAGE), from);
-    left -= page.rows.length;
-    from = page.next;
-    yield page;
+  question: RouteQuestion,
+  limit: number,
+  from = FIRST_KEY,
+): Promise<Page<RouteKey>> {
+  const ids = tables.map(({ table_id }) => table_id).filter((id) => id >= from.table);
+  const values = { ...question, tables: ids, limit: limit + 1, ...keyValues('first', from) };
+  const routes = question.at === undefined ? 'ribtrail.routes' : 'ribtrail_store.routes_kept_since($at)';
+  return toPage(await readRows(client, compose('route-page', values, { routes })), limit, keyOf);
+}
+
+function inKeyOrder(rows: readonly Row[]): Row[] {
+  const keyed = rows.map((row) => ({ row, key: sortable(keyOf(row)) }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ row }) => row);
+}
+
+/** Joins sources that are each in key order, holding a chunk of each. */
+async function* merge(...sources: AsyncIterator<Rows, void>[]): AsyncGenerator<Rows> {
+  // The last row read from each source that has not ended; undefined before its first.
+  const reached = new Map<AsyncIterator<Rows, void>, Row | undefined>(sources.map((source) => [source, undefined]));
+  let columns: string[] = [];
+  let held: Row[] = [];
+  while (reached.size > 0) {
+    for (const [source, last] of reached) {
+      if (last !== undefined && held.includes(last)) continue;
+      const { done, value } = await source.next();
+      if (!done) columns = value.columns;
+      if (done || value.rows.length === 0) reached.delete(source);
+      else reached.set(source, value.rows.at(-1));
+      held = held.concat(value?.rows ?? []);
+    }
+    held = inKeyOrder(held);
+    const settled = Math.min(held.length, ...[...reached.values()].map((last) => held.indexOf(last as Row) + 1));
+    yield { columns, rows: held.splice(0, settled) };
   }
 }
 
 /** The longest match in each table, and in a VPN table for each RD, with all of its paths. */
-export async function lookUp(client: Client, tables: readonly Table[], target: string, rd?: string): Promise<Rows> {
-  const result = await namedQuery(client, 'lookup', [target, tables.map(({ table_id }) => table_id), rd]);
-  result.rows.forEach(spellPrefix);
-  return result;
-}
-
-/** PostgreSQL leaves the length off a host route. */
-function spellPrefix(route: Row): void {
-  const prefix = route.prefix as string;
-  if (!prefix.includes('/')) route.prefix = `${prefix}/${prefix.includes(':') ? 128 : 32}`;
-}
-
-function keyOf(route: Row): RouteKey {
-  const path = (route.path_key as string).slice('\\x'.length);
-  return { table: route.table_id as number, prefix: route.prefix as string, path };
+export async function searchMatches(
+  client: Client,
+  question: RouteQuestion & { address: string },
+): Promise<Search<number>> {
+  const { at } = question;
+  const lookup = at === undefined ? 'ribtrail.lookup($address)' : 'ribtrail.lookup($address, $at)';
+  const tables = await findTables(client, question);
+  const { columns, rows } = await readRows(client, compose('lookup', question, { lookup }));
+  return {
+    tables,
+    moments: { at },
+    page(limit, from = 0) {
+      const end = from + limit;
+      return Promise.resolve({ columns, rows: rows.slice(from, end), next: end < rows.length ? end : undefined });
+    },
+  };
 }

@@ -27,7 +27,7 @@ export function toPage<Key>({ columns, rows }: Rows, limit: number, keyOf: (row:
   return { columns, rows: rows.slice(0, limit), next: extra && keyOf(extra) };
 }
 
-export async function* allRows<Key>(search: Search<Key>, limit = Infinity): AsyncGenerator<Rows> {
+export async function* allRows<Key>(search: Search<Key>, limit = Infinity): AsyncGenerator<Rows, void> {
   if (search.all !== undefined) {
     yield* search.all(limit);
     return;

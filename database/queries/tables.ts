@@ -1,9 +1,11 @@
 import type { Client } from '../database.js';
+import { compose, readRows } from './composed-query.js';
 import type { RouteFilter } from './route-filter.js';
-import { namedQuery } from './rows.js';
+import type { Span } from './span.js';
 
 export interface Table {
   table_id: number;
+  peer_id: number;
   router: string;
   peer_address: string;
   peer_distinguisher: string;
@@ -21,12 +23,15 @@ export interface Doubt {
 
 const EXAMPLES = 5;
 
-/** The tables in which a route could match, by ascending id. */
-export async function findTables(client: Client, filter: RouteFilter): Promise<Table[]> {
-  const prefix = filter.prefix ?? filter.within;
-  const ipVersion = prefix && (prefix.includes(':') ? 6 : 4);
-  const values = [filter.router, filter.peer, filter.rib, filter.family, ipVersion, filter.rd !== undefined];
-  return (await namedQuery(client, 'find-tables', values)).rows as unknown as Table[];
+/** The tables in which a route could match, now or at a moment, by ascending id. */
+export async function findTables(client: Client, filter: RouteFilter & { at?: string }): Promise<Table[]> {
+  const tables = filter.at === undefined ? 'ribtrail.tables' : 'ribtrail.tables_at($at)';
+  return (await readRows(client, compose('find-tables', filter, { tables }))).rows as unknown as Table[];
+}
+
+/** Those that existed at any time of a span, each in its worst state. */
+export async function findTablesDuring(client: Client, filter: RouteFilter, span: Span): Promise<Table[]> {
+  return (await readRows(client, compose('find-tables-during', { ...filter, ...span }))).rows as unknown as Table[];
 }
 
 export function doubtAbout(tables: readonly Table[]): Doubt {

@@ -40,9 +40,14 @@ return (
   select state from ribtrail_store.table_state where table_id = of_table and since <= moment order by since desc limit 1
 );
 
--- One SELECT and not strict, so that it is inlined and the caller's conditions reach the indexes.
-create function ribtrail.routes_at(moment timestamptz) returns setof ribtrail.routes
-language sql stable parallel safe as $$
+-- A past table has two parts: the routes that are unchanged since, and those that history has replaced. Each is a
+-- function, planned by itself. All functions here are one SELECT and not strict, so that they are inlined and the
+-- caller's conditions reach the indexes.
+do $$
+declare
+  definition constant text := $definition$
+create function ribtrail_store.%I(moment timestamptz) returns setof ribtrail.routes
+language sql stable parallel safe as $body$
 select
   t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
   ribtrail_store.rd_of(r.path), r.prefix, ribtrail_store.path_id_of(r.path),
@@ -63,68 +68,45 @@ select
   ribtrail_store.service_sid(a.srv6, r.labels), a.srv6 ->> 'behavior',
   r.router_time, r.table_id, r.path, t.peer_id, t.router_id
 from ribtrail_store.judged_table t
-join ribtrail_store.route_span r on r.table_id = t.id
+join %s r on r.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
-where ribtrail_store.require_history(moment)
-  and t.created_at <= moment and (t.ended_at is null or t.ended_at > moment) and ribtrail_store.holds_prefixes(t.family)
-  and r.since <= moment and (r.until is null or r.until > moment)
+where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment) and ribtrail_store.holds_prefixes(t.family)
+  and r.since <= moment
+$body$
+$definition$;
+begin
+  execute format(definition, 'routes_kept_since', 'ribtrail_store.route');
+  execute format(definition, 'routes_replaced_since', '(
+    select table_id, prefix, path, previous_attribute_set_id as attribute_set_id, previous_labels as labels,
+      previous_since as since, previous_router_time as router_time
+    from ribtrail_store.route_change
+    where time > moment)');
+end
 $$;
 
--- The stored changes, and the two sorts that are implied by other rows.
-create view ribtrail_store.every_change as
-select
-  time, router_time, kind, table_id, prefix, path, attribute_set_id, labels,
-  previous_attribute_set_id, previous_labels, previous_since
-from ribtrail_store.route_change
-union all
-select since, router_time, 1::smallint, table_id, prefix, path, attribute_set_id, labels, null, null, null
-from ribtrail_store.route_span
-where first_load
-union all
-select t.ended_at, null, t.end_kind, r.table_id, r.prefix, r.path, null, null, r.attribute_set_id, r.labels, r.since
-from ribtrail_store.rib_table t
-join ribtrail_store.route r on r.table_id = t.id
-where t.ended_at is not null and not t.drained;
+create function ribtrail.routes_at(moment timestamptz) returns setof ribtrail.routes
+language sql stable parallel safe as $$
+select *
+from (
+  select * from ribtrail_store.routes_kept_since(moment)
+  union all
+  select * from ribtrail_store.routes_replaced_since(moment)
+) route
+where ribtrail_store.require_history(moment)
+$$;
 
--- A removal shows the route as it was when it was removed.
-create view ribtrail.route_history as
+create function ribtrail.tables_at(moment timestamptz) returns table (
+  router text, router_address inet, peer_address inet, peer_distinguisher text, peer_as bigint, rib text, family text,
+  state text, since timestamptz, table_id int, peer_id int, router_id int)
+language sql stable parallel safe as $$
 select
-  c.time,
-  (array['announce', 'update', 'withdraw', 'peer-down', 'withdraw', 'peer-down'])[c.kind] as change,
-  t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
-  ribtrail_store.rd_of(c.path) as rd, c.prefix, ribtrail_store.path_id_of(c.path) as path_id,
-  a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
-  case when c.kind <= 2 then c.time else c.previous_since end as since,
-  ribtrail_store.state_at(c.table_id, c.time) as table_state,
-  case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> c.time then
-    ribtrail_store.origin_verdict(
-      c.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), c.time)
-  end as rpki,
-  case when t.judged and (select aspas_during from ribtrail_store.rpki_feed) @> c.time then
-    (ribtrail_store.verify_path(a.as_path, t.peer_as, t.peer_role, c.time)).aspa
-  end as aspa,
-  ribtrail_store.label_values(case when c.kind <= 2 then c.labels else c.previous_labels end) as labels,
-  a.extended_communities, a.large_communities, a.origin, a.link_local_next_hop, a.atomic_aggregate, a.aggregator,
-  a.originator_id, a.cluster_list, a.otc, a.aigp, a.path_status, a.path_status_reason, a.other_attributes, a.malformed,
-  ribtrail_store.service_sid(a.srv6, case when c.kind <= 2 then c.labels else c.previous_labels end) as srv6_sid,
-  a.srv6 ->> 'behavior' as srv6_behavior,
-  case c.kind when 5 then 'missing from a new dump' when 6 then 'expired while stale' end as cause,
-  c.previous_since,
-  previous.next_hop as previous_next_hop,
-  previous.as_path as previous_as_path,
-  previous.origin_as as previous_origin_as,
-  previous.med as previous_med,
-  previous.local_pref as previous_local_pref,
-  previous.communities as previous_communities,
-  previous.extended_communities as previous_extended_communities,
-  previous.large_communities as previous_large_communities,
-  ribtrail_store.label_values(c.previous_labels) as previous_labels,
-  c.router_time, c.table_id, c.path as path_key, t.peer_id, t.router_id
-from ribtrail_store.judged_table t
-join ribtrail_store.every_change c on c.table_id = t.id
-left join ribtrail_store.shown_attributes a on a.id = coalesce(c.attribute_set_id, c.previous_attribute_set_id)
-left join ribtrail_store.shown_attributes previous on previous.id = c.previous_attribute_set_id
-where ribtrail_store.holds_prefixes(t.family);
+  router, router_address, peer_address, peer_distinguisher, peer_as, rib, family,
+  ribtrail_store.shown_state(
+    case when state_at <= moment then state else ribtrail_store.state_at(id, moment) end, known_until, moment),
+  created_at, id, peer_id, router_id
+from ribtrail_store.named_table
+where ribtrail_store.require_history(moment) and created_at <= moment and (ended_at is null or ended_at > moment)
+$$;
 
 -- The prefixes that cover an address or prefix, less those that no table has had. While many deltas are unsettled,
 -- asking every table for every length is cheaper than reading them.
@@ -143,8 +125,11 @@ $$;
 
 -- The longest match in each table, and in a VPN table for each RD, with all of its paths. The columns are named
 -- one by one, since a whole row would compute those that the caller leaves out.
-create function ribtrail.lookup(target inet) returns setof ribtrail.routes
-language sql stable parallel safe as $$
+do $$
+declare
+  definition constant text := $definition$
+create function ribtrail.lookup(%s) returns setof ribtrail.routes
+language sql stable parallel safe as $body$
 select
   router, router_address, peer_address, peer_distinguisher, peer_as, rib, family, rd, prefix, path_id,
   next_hop, as_path, origin_as, med, local_pref, communities, since, table_state, rpki, aspa, labels,
@@ -153,8 +138,14 @@ select
   srv6_sid, srv6_behavior, router_time, table_id, path_key, peer_id, router_id
 from (
   select route.*, rank() over (partition by route.table_id, route.rd order by masklen(route.prefix) desc) as closeness
-  from ribtrail.routes route
+  from %s route
   where route.prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])
 ) covering
 where closeness = 1
+$body$
+$definition$;
+begin
+  execute format(definition, 'target inet', 'ribtrail.routes');
+  execute format(definition, 'target inet, moment timestamptz', 'ribtrail.routes_at(moment)');
+end
 $$;

@@ -1,22 +1,18 @@
--- At most $5 routes of the tables $1 (ascending) in primary key order, from the key ($2, $3, $4) on.
--- Each table is read by its own index scan, and only until the page is full. A null filter is planned away.
+-- At most $limit routes of $tables (ascending) in primary key order, from a key on.
+-- Each table is read by its own index scan, and only until the page is full.
 select route.*
-from unnest($1::int[]) with ordinality as chosen (id, position)
+from unnest($tables::int[]) with ordinality as chosen (id, position)
 cross join lateral (
   select *
-  from ribtrail.routes
+  from {{routes}}
   where table_id = chosen.id
-    and prefix >= case when chosen.id = $2 then $3::inet else '0.0.0.0/0' end
-    and (chosen.id <> $2 or prefix <> $3 or path_key >= $4::bytea)
-    and ($6::text is null or rd = $6)
-    and ($7::inet is null or prefix = $7)
-    and ($8::inet is null or prefix <<= $8)
-    and ($9::bigint is null or origin_as = $9
-      and prefix = any (array(select prefix from ribtrail_store.known_prefix where origin_as = $9)))
-    and ($10::text is null or $10 = any (communities) or $10 = any (large_communities)
-      or $10 = any (extended_communities))
+    and prefix >= case when chosen.id = $first_table then $first_prefix::inet else '0.0.0.0/0' end
+    and (chosen.id <> $first_table or prefix <> $first_prefix or path_key >= decode($first_path, 'hex'))
+    and {{route-conditions}}
+    and ($origin_as is null
+      or prefix = any (array(select prefix from ribtrail_store.known_prefix where origin_as = $origin_as)))
   order by prefix, path_key
-  limit $5
+  limit $limit
 ) route
 order by chosen.position, route.prefix, route.path_key
-limit $5
+limit $limit

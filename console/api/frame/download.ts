@@ -55,7 +55,8 @@ export function beginStream(reply: FastifyReply, headers: OutgoingHttpHeaders): 
 
 /** Waits for a slow client. False if it has gone, or has been dropped for reading nothing. */
 export async function sendChunk(response: ServerResponse, chunk: string | Uint8Array): Promise<boolean> {
-  if (!response.destroyed && !response.write(chunk)) {
+  if (!response.destroyed && chunk.length > 0) response.write(chunk);
+  if (response.writableNeedDrain && !response.destroyed) {
     await new Promise<void>((resolve) => {
       const timer = setTimeout(() => response.destroy(), STALL_LIMIT_MS);
       const done = (): void => {

@@ -1,13 +1,15 @@
 import { z } from 'zod';
-import { integer, oneOf, parsed } from '../../../common/settings/values.js';
+import { integer, oneOf } from '../../../common/settings/values.js';
 import type { Client } from '../../../database/database.js';
 import { FORMATS } from '../../../database/queries/formats.js';
+import { momentTerm } from '../../../database/queries/moment.js';
 import { allRows, type Moments, type Search } from '../../../database/queries/search.js';
 import { doubtAbout } from '../../../database/queries/tables.js';
 import { HttpError } from '../../context.js';
 import { DOUBT, doubtHeader } from './doubt.js';
 import { MEDIA_TYPES, sendDownload, type Download } from './download.js';
 import { rowsOf, type Endpoint } from './endpoint.js';
+import { tokenTerm, toToken } from './token.js';
 
 type Input<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
@@ -32,7 +34,7 @@ interface Paging<Key> {
 }
 
 const PAGE_ROWS = 1000;
-const MOMENTS = z.partialRecord(z.enum(['at', 'from', 'to']), z.iso.datetime().regex(/^[12]/));
+const MOMENTS = z.partialRecord(z.enum(['at', 'from', 'to']), momentTerm);
 
 /** An endpoint that gives rows a page at a time, or all of them as a file. */
 export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing<Shape, Key>): Endpoint {
@@ -46,7 +48,7 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
     input: {
       ...listing.input,
       limit: integer(1, 10_000).describe(`rows at most; by default ${PAGE_ROWS} a page, and all in a file`).optional(),
-      cursor: parsed('the "next" of the page before', (text) => cursorSchema.safeParse(decode(text)).data)
+      cursor: tokenTerm('the "next" of the page before', cursorSchema)
         .describe('the "next" of the page before, with the same other parameters')
         .optional(),
       format: oneOf(formats).describe('all rows as one file, in place of a page').optional(),
@@ -68,7 +70,7 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
           const { rows, next } = await search.page(limit ?? PAGE_ROWS, cursor?.[0]);
           return {
             [name]: rows,
-            next: next === undefined ? null : encode([next, search.moments ?? {}]),
+            next: next === undefined ? null : toToken([next, search.moments ?? {}]),
             ...search.moments,
             tables_not_live: search.tables && doubtAbout(search.tables),
           };
@@ -85,16 +87,4 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
       });
     },
   };
-}
-
-function encode(value: unknown): string {
-  return Buffer.from(JSON.stringify(value)).toString('base64url');
-}
-
-function decode(cursor: string): unknown {
-  try {
-    return JSON.parse(Buffer.from(cursor, 'base64url').toString());
-  } catch {
-    return undefined;
-  }
 }
