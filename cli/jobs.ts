@@ -3,6 +3,7 @@ import type { Job, JobSet } from '../common/job.js';
 import type { Settings } from '../common/settings/table.js';
 import type { Database } from '../database/database.js';
 import type { Storage } from '../database/migrate.js';
+import { rpkiJobs } from '../rpki/jobs.js';
 
 export interface JobContext {
   settings: Settings;
@@ -17,6 +18,7 @@ type JobSource = (context: JobContext) => readonly Job[] | JobSet | Promise<read
 /** Everything that the scheduler runs, by feature. Making a feature's jobs must start nothing. */
 // prettier-ignore
 const JOB_SOURCES: Record<string, JobSource> = {
+  rpki: ({ settings, database }) => rpkiJobs(settings.rpki, database),
 };
 
 export async function makeJobSets(context: JobContext): Promise<(JobSet & { feature: string })[]> {

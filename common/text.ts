@@ -12,6 +12,26 @@ export function decodeText(bytes: Uint8Array): string {
     .replaceAll(/\r+\n|\r/g, '\n');
 }
 
+/** The same for a file of any size, in pieces that may end anywhere. */
+export async function* decodeTextStream(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let head: Uint8Array = new Uint8Array();
+  let carried = '';
+  const tidy = (text: string): string => text.replaceAll('\uFEFF', '').replaceAll(/\r+\n|\r/g, '\n');
+  for await (const chunk of chunks) {
+    if (decoder === undefined) {
+      head = Buffer.concat([head, chunk]);
+      if (head.length < 2) continue;
+    }
+    const bytes = decoder === undefined ? head : chunk;
+    const text = carried + (decoder ??= new TextDecoder(encodingOf(head))).decode(bytes, { stream: true });
+    // The line feed may be in the next piece.
+    carried = text.endsWith('\r') ? '\r' : '';
+    yield tidy(carried ? text.slice(0, -1) : text);
+  }
+  yield tidy(carried + (decoder?.decode() ?? new TextDecoder().decode(head)));
+}
+
 /** `remedy` ends the message if the file cannot be read. */
 export function readTextFile(path: string, remedy: string): string {
   try {

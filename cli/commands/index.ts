@@ -10,6 +10,7 @@ import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
 import { replay } from './replay.js';
 import { routes } from './routes.js';
+import { rpki } from './rpki.js';
 import { scheduler } from './scheduler.js';
 import { sql } from './sql.js';
 import { start } from './start.js';
@@ -31,6 +32,7 @@ export const COMMANDS: Command[] = [
   diff,
   status,
   sql,
+  rpki,
   jobs,
   migrate,
 ];

@@ -16,6 +16,7 @@ export function suggestions({ groups }: Network, dataDir: string): string[] {
   const somewhere = groups.at(-1)?.prefixes[0];
   return [
     ['status'],
+    ['rpki', 'status'],
     ['lookup', CUSTOMER_PREFIXES[0]],
     ...(somewhere ? [['lookup', formatAddress(somewhere.address)]] : []),
     ['routes', '--within', OWN_PREFIXES[0]],

@@ -1,6 +1,7 @@
 import { access, constants, stat } from 'node:fs/promises';
 import type { Endpoint } from '../../common/endpoint.js';
 import { describeError, errorCode, OperatorError } from '../../common/errors.js';
+import { PackingError } from '../../common/unpack.js';
 import { FormatError, Tally } from '../../protocol/file-records.js';
 import { bmpFeed, captureFeed, mrtFeed, type Feed, type FeedContext } from './feeds.js';
 import { openInput, STANDARD_INPUT, type Format, type Input } from './input.js';
@@ -88,7 +89,7 @@ class Replay {
       await this.#pump(input, feed, path, size);
       whole = true;
     } catch (error) {
-      if (!(error instanceof FormatError)) throw error;
+      if (!(error instanceof FormatError || error instanceof PackingError)) throw error;
       this.#faults.push(`${path} ${error.message}. ${input ? REMEDIES[input.format] : FORMATS}`);
     } finally {
       input?.close();

@@ -87,7 +87,10 @@ function check(setting: NamedSetting, { value, where, folder }: Given): unknown 
     throw new OperatorError(`${where} has characters of an unknown encoding. Save it as UTF-8.`);
   }
   const result = setting.schema.safeParse(value, { reportInput: true });
-  if (result.success) return setting.path ? pathFrom(folder, String(result.data)) : result.data;
+  if (result.success) {
+    const isPath = setting.path && !/^\w+:\/\//.test(String(result.data));
+    return isPath ? pathFrom(folder, String(result.data)) : result.data;
+  }
   const [issue] = result.error.issues;
   const part = setting.structured && issue?.path.length ? ` at ${issue.path.join('.')}` : '';
   // A URL with a password or a key may have been put in the wrong setting.

@@ -10,7 +10,7 @@ export interface Setting {
   readonly placeholder?: string;
   /** Never shown in a message. */
   readonly secret?: true;
-  /** A path. In the settings file, a relative one starts from that file's folder. */
+  /** A path, unless it is a URL. In the settings file, a relative one starts from that file's folder. */
   readonly path?: true;
   /** Nested YAML, which has no flag or variable. Its schema supplies the default. */
   readonly structured?: true;

@@ -5,6 +5,7 @@ import { database } from './areas/database.js';
 import { http } from './areas/http.js';
 import { kafka } from './areas/kafka.js';
 import { log } from './areas/log.js';
+import { rpki } from './areas/rpki.js';
 import { shutdown } from './areas/shutdown.js';
 import { namedSettings, type NamedSetting, type ValuesOf } from './setting.js';
 
@@ -15,6 +16,7 @@ export const AREAS = {
   bmp,
   kafka,
   consumer,
+  rpki,
   http,
   log,
   shutdown,

@@ -1,5 +1,6 @@
 // Schemas for values as people type them. Each message completes "... is not valid: ".
 import { isIP } from 'node:net';
+import { validate as isCron } from 'node-cron';
 import { z } from 'zod';
 import { parseEndpoint, type Endpoint } from '../endpoint.js';
 
@@ -51,6 +52,8 @@ export const duration = parsed(
 
 /** Node's timers fire at once when given more than 24 days. */
 export const timerDuration = duration.refine((ms) => ms < 2 ** 31, 'give at most 24d');
+
+export const cron = parsed('a cron expression such as "*/10 * * * *"', (typed) => (isCron(typed) ? typed : undefined));
 
 /** A YAML list, or items separated by commas, semicolons or spaces. */
 export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {

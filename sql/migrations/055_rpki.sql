@@ -42,6 +42,8 @@ create table ribtrail_store.rpki_feed (
   problem text,
   problem_since timestamptz,
   held_vrps int,
+  -- An operator has accepted what is held. The next refresh applies it.
+  accepted boolean not null default false,
   -- From the settings: a neighbour's role by its address or AS number, and the VRFs that carry Internet routes.
   peer_roles jsonb not null default '{}',
   internet_vrfs text[] not null default '{}'

@@ -133,7 +133,7 @@ const nlriField = new NlriField(false);
 
 /** ORIGIN, an AS_PATH of one sequence, NEXT_HOP and MED (RFC 4271 §4.3). */
 function packAttributes({ asPath = [64501], med = 0 }) {
-  const path = [2, asPath.length, ...asPath.flatMap(u32)];
+  const path = asPath.length === 0 ? [] : [2, asPath.length, ...asPath.flatMap(u32)];
   return Buffer.from([0x40, 1, 1, 0, 0x40, 2, path.length, ...path, 0x40, 3, 4, 192, 0, 2, 1, 0x80, 4, 4, ...u32(med)]);
 }
 

@@ -1,0 +1,68 @@
+import { createReadStream, createWriteStream, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { expect, it } from 'vitest';
+import { mrtFileToBmp } from '../../cli/replay/feeds.js';
+import { packagePath } from '../../common/package-root.js';
+import { unpacked } from '../../common/unpack.js';
+import { useDatabases } from '../harness/database.js';
+import { freePort } from '../harness/ports.js';
+import { run } from '../harness/processes.js';
+import { startRibtrail } from '../harness/ribtrail.js';
+import { RTR_TOOLS, startStayRtr } from '../harness/stayrtr.js';
+import { describeNeeding, scratchFolder } from '../harness/suites.js';
+
+const CORPUS = packagePath('..', 'shared', 'corpus');
+const corpus = { name: 'corpus', obstacle: existsSync(CORPUS) ? undefined : 'The corpus is not there.' };
+const PATIENCE = { timeout: 400_000, interval: 1000 };
+
+/** RTRlib's verdict on each `ADDRESS LENGTH ASN`. It prints `question|covering VRPs|state`. */
+async function askRtrlib(port, questions) {
+  const running = run('rpki-rov', ['127.0.0.1', String(port)], { maxBuffer: Infinity, timeout: PATIENCE.timeout });
+  running.child.stdin.end(`${questions.join('\n')}\n`);
+  const answers = (await running).stdout.split('\n').filter((line) => line.includes('|'));
+  return answers.map((line) => {
+    const [question, vrps, state] = line.split('|');
+    const asn = question.split(' ')[2];
+    const sameOrigin = asn !== '0' && vrps.split(',').some((vrp) => vrp.split(' ')[0] === asn);
+    return ['valid', 'not-found', sameOrigin ? 'invalid-length' : 'invalid-origin'][state];
+  });
+}
+
+describeNeeding([corpus, RTR_TOOLS], 'the whole RPKI and a real table', () => {
+  const { createDatabase } = useDatabases('plain');
+
+  it('get the verdicts that RTRlib gives from StayRTR', { timeout: 900_000 }, async () => {
+    const file = join(scratchFolder(), 'vrps.json');
+    const [, chunks] = await unpacked(createReadStream(`${CORPUS}/rpki/rpki-client-20250720-full.json.bz2`));
+    await pipeline(chunks, createWriteStream(file));
+    const port = await freePort();
+    await startStayRtr(file, port, { refreshSeconds: 3600 });
+
+    const ribtrail = await startRibtrail('start', { DATABASE_URL: await createDatabase(), RIBTRAIL_RPKI_SOURCE: file });
+    const feed = () => ribtrail.sql('select state, vrps, aspas from ribtrail.rpki_feed');
+    await expect.poll(feed, PATIENCE).toEqual([{ state: 'ok', vrps: 723_521, aspas: 100 }]);
+    await pipeline(mrtFileToBmp(`${CORPUS}/mrt/updates-2015-full-table-transfer-et.mrt.gz`), await ribtrail.connect());
+    const done = `select from ribtrail.routers where state = 'down' and routes > 577000
+      and not exists (select from ribtrail_store.prefix_delta union all select from ribtrail_store.verdict_recheck)`;
+    await expect.poll(() => ribtrail.sql(done), PATIENCE).toHaveLength(1);
+
+    // No VRP names AS 2147483647, so it stands for an origin that is a set.
+    const routes = await ribtrail.sql(`select rpki,
+      concat_ws(' ', host(prefix), masklen(prefix), coalesce(origin_as, 2147483647)) as question from ribtrail.routes`);
+    const theirs = await askRtrlib(
+      port,
+      routes.map(({ question }) => question),
+    );
+    expect(theirs).toHaveLength(routes.length);
+    expect(routes.filter(({ rpki }, index) => rpki !== theirs[index]).slice(0, 10)).toEqual([]);
+
+    const verdicts = ['valid', 'invalid-origin', 'invalid-length', 'not-found'];
+    const counts = verdicts.map((verdict) => theirs.filter((other) => other === verdict).length);
+    expect(Math.min(...counts)).toBeGreaterThan(1000);
+    const sums = verdicts.map((verdict) => `sum(${verdict.replace('-', '_')})::int`);
+    expect(await ribtrail.sql(`select array[${sums.join()}] as counts from ribtrail.rpki_tables`)).toEqual([
+      { counts },
+    ]);
+  });
+});
