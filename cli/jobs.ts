@@ -1,3 +1,4 @@
+import { alertJobs } from '../alerts/jobs.js';
 import type { Reporter } from '../common/component.js';
 import type { Job, JobSet } from '../common/job.js';
 import type { Settings } from '../common/settings/table.js';
@@ -19,6 +20,7 @@ type JobSource = (context: JobContext) => readonly Job[] | JobSet | Promise<read
 // prettier-ignore
 const JOB_SOURCES: Record<string, JobSource> = {
   rpki: ({ settings, database }) => rpkiJobs(settings.rpki, database),
+  alerts: ({ settings, database, reporter }) => alertJobs(settings.alerts, database, reporter),
 };
 
 export async function makeJobSets(context: JobContext): Promise<(JobSet & { feature: string })[]> {

@@ -28,6 +28,11 @@ it(
     expect(fullTables).toEqual(['edge1.ams', 'edge2.fra'].map((router) => ({ router, prefixes: 1000 })));
     const hijack = `select from ribtrail.route_history where prefix = '198.51.100.0/24' and origin_as = 64511`;
     await demo.waitFor('the hijack', async () => (await query(databaseUrl, hijack)).length > 0);
+    const raised = `select distinct rule from ribtrail.alert_history where rule like 'watched-%' order by 1`;
+    await demo.waitFor('the alerts', async () => (await query(databaseUrl, raised)).length >= 2);
+    expect(await query(databaseUrl, raised)).toEqual(
+      expect.arrayContaining([{ rule: 'watched-more-specific' }, { rule: 'watched-wrong-origin' }]),
+    );
 
     const commands = demo.output.split('\n').filter((line) => line.includes('--data-dir'));
     expect(commands.length).toBeGreaterThan(3);

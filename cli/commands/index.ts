@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { alerts } from './alerts.js';
 import { collector } from './collector.js';
 import { webConsole } from './console.js';
 import { consumer } from './consumer.js';
@@ -31,6 +32,7 @@ export const COMMANDS: Command[] = [
   history,
   diff,
   status,
+  alerts,
   sql,
   rpki,
   jobs,

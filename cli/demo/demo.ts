@@ -8,6 +8,7 @@ import { describeError } from '../../common/errors.js';
 import { runUntilStopped, type Lifecycle } from '../../common/lifecycle.js';
 import type { Settings } from '../../common/settings/table.js';
 import { startAll, type Running } from '../roles/start.js';
+import { demoAlerts } from './alerts.js';
 import { buildNetwork, type Network } from './network.js';
 import { withDemoRpki } from './rpki.js';
 import { Simulation } from './simulation.js';
@@ -27,6 +28,7 @@ export function demoSettings(settings: Settings, given: ReadonlySet<string>, fol
     data: { ...settings.data, dir: folder ?? settings.data.dir },
     // Through Kafka, the made-up routes would reach other consumers' databases and outlive this one.
     kafka: throwaway ? { ...settings.kafka, brokers: undefined } : settings.kafka,
+    alerts: demoAlerts(settings.alerts),
     bmp: {
       ...settings.bmp,
       listen: { host: isLoopback(host) ? host : '127.0.0.1', port: given.has('bmp.listen') ? port : 0 },

@@ -1,3 +1,4 @@
+import { alerts } from './areas/alerts.js';
 import { bmp } from './areas/bmp.js';
 import { consumer } from './areas/consumer.js';
 import { data } from './areas/data.js';
@@ -17,6 +18,7 @@ export const AREAS = {
   kafka,
   consumer,
   rpki,
+  alerts,
   http,
   log,
   shutdown,

@@ -40,6 +40,8 @@ create table ribtrail_store.alert (
   -- Not named router_id and peer_id: forgetting those must resolve the alert, not delete it unannounced.
   about_router int,
   about_peer int,
+  -- It does not resolve while one of these peers is loading a table, which may bring the cause back.
+  seen_by int[],
   since timestamptz not null,
   fired_at timestamptz,
   confirmed_at timestamptz not null,
@@ -70,6 +72,8 @@ create table ribtrail_store.notification (
   rule text not null,
   severity text not null,
   alerts jsonb not null,
+  -- It says nothing new.
+  reminder boolean not null,
   created_at timestamptz not null,
   attempts int not null default 0,
   next_attempt_at timestamptz not null,
@@ -114,6 +118,21 @@ select
   name as rule, severity, enabled, every, pending_for, action, last_run_at as last_run, last_success_at as last_success,
   round(extract(epoch from duration), 3)::float8 as duration_seconds, error, failing_since, file, query
 from ribtrail_store.alert_rule;
+
+-- What each router has committed since the running rule last succeeded. Outside a rule, the last ten minutes.
+create view ribtrail.unread_spans as
+select
+  router.id as router_id,
+  coalesce(read_until, case
+    when exists (
+      select from ribtrail_store.alert_rule
+      where name = current_setting('ribtrail.rule', true) and last_success_at is not null)
+    then first_at - interval '1 second'
+    else now() - interval '10 minutes'
+  end) as after,
+  last_at as until
+from ribtrail_store.router
+left join ribtrail_store.alert_cursor on router_id = router.id and reader = current_setting('ribtrail.rule', true);
 
 create view ribtrail.silences as
 select

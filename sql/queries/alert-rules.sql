@@ -1,0 +1,1 @@
+select * from ribtrail.alert_rules order by rule
