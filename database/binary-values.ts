@@ -75,6 +75,12 @@ export class BinaryValues {
     for (let index = 0; index < count; index++) this.buffer[at + index] = value.charCodeAt(index);
   }
 
+  /** A `uuid` from the first 16 octets of a digest, the last four mixed with its owner's id. */
+  digest(value: string, owner: number): void {
+    this.octets(value, 16);
+    this.view.setInt32(this.length - 4, this.view.getInt32(this.length - 4) ^ owner);
+  }
+
   bytes(source: Uint8Array | null, start = 0, end = source?.length ?? 0): void {
     if (source === null) return this.null();
     const at = this.open(end - start);

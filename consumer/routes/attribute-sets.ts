@@ -7,7 +7,6 @@ import { readAttributeSet } from '../../transport/batch/reader.js';
 import type { RouterState } from '../state/router-state.js';
 import type { Run } from './run.js';
 
-const DIGEST_BYTES = 16;
 /** The increment of the sequence `attribute_set_block`. */
 const ID_BLOCK = 16384;
 const ORIGIN_CODES = { igp: 'i', egp: 'e', incomplete: '?' };
@@ -51,7 +50,7 @@ async function findStored(client: Client, runs: readonly Run[]): Promise<void> {
   const digests = new BinaryArray('uuid');
   for (const { table, record } of runs) {
     peers.int4(table.peerId);
-    digests.octets(record.digest, DIGEST_BYTES);
+    digests.digest(record.digest, table.peerId);
   }
   const { rows } = await client.query<[position: number, id: number]>({
     text: sqlFile('consumer/find-attribute-sets'),
@@ -82,7 +81,7 @@ function writeAttributeSet(rows: CopyRows, { attributeSetId, table, record }: Ru
   const { attributes, kind, fields } = decodeRoute(record.family, nlri, block);
   rows.row();
   rows.int8(attributeSetId);
-  rows.octets(record.digest, DIGEST_BYTES);
+  rows.digest(record.digest, table.peerId);
   rows.int4(table.peerId);
   if (attributes.origin === null) rows.null();
   else rows.octets(ORIGIN_CODES[attributes.origin], 1);

@@ -5,7 +5,7 @@ create sequence ribtrail_store.attribute_set_block increment by 16384;
 
 create table ribtrail_store.attribute_set (
   id bigint primary key,
-  -- The first 128 bits of the SHA-256 of path status, NLRI and wire.
+  -- The first 128 bits of the SHA-256 of path status, NLRI and wire, mixed with peer_id to be unique on its own.
   digest uuid not null,
   peer_id int not null,
   origin "char",
