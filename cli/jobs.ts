@@ -5,6 +5,8 @@ import type { Settings } from '../common/settings/table.js';
 import type { Database } from '../database/database.js';
 import type { Storage } from '../database/migrate.js';
 import { rpkiJobs } from '../rpki/jobs.js';
+import { storageJobs } from '../database/storage/jobs.js';
+import { retentionOptions } from './roles/retention-options.js';
 
 export interface JobContext {
   settings: Settings;
@@ -21,6 +23,7 @@ type JobSource = (context: JobContext) => readonly Job[] | JobSet | Promise<read
 const JOB_SOURCES: Record<string, JobSource> = {
   rpki: ({ settings, database }) => rpkiJobs(settings.rpki, database),
   alerts: ({ settings, database, reporter }) => alertJobs(settings.alerts, database, reporter),
+  storage: ({ settings, database, storage, reporter: { log } }) => storageJobs(retentionOptions(settings.retention), { database, storage, log }),
 };
 
 export async function makeJobSets(context: JobContext): Promise<(JobSet & { feature: string })[]> {

@@ -6,6 +6,7 @@ import { consumer } from './consumer.js';
 import { demo } from './demo.js';
 import { diff } from './diff.js';
 import { history } from './history.js';
+import { peers, routers } from './forget.js';
 import { jobs } from './jobs.js';
 import { lookup } from './lookup.js';
 import { migrate } from './migrate.js';
@@ -36,5 +37,7 @@ export const COMMANDS: Command[] = [
   sql,
   rpki,
   jobs,
+  routers,
+  peers,
   migrate,
 ];

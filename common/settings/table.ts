@@ -7,6 +7,7 @@ import { http } from './areas/http.js';
 import { kafka } from './areas/kafka.js';
 import { log } from './areas/log.js';
 import { rpki } from './areas/rpki.js';
+import { retention } from './areas/retention.js';
 import { shutdown } from './areas/shutdown.js';
 import { namedSettings, type NamedSetting, type ValuesOf } from './setting.js';
 
@@ -19,6 +20,7 @@ export const AREAS = {
   consumer,
   rpki,
   alerts,
+  retention,
   http,
   log,
   shutdown,

@@ -69,6 +69,14 @@ export function familyName(family: Family): string {
   return `${AFI_NAMES.get(afi) ?? `afi${afi}`}-${SAFI_NAMES.get(safi) ?? `safi${safi}`}`;
 }
 
+/** The inverse of `familyName`. */
+export function familyNamed(name: string): Family {
+  const [, afi = '', safi = ''] = /^(link-state|[^-]+)-(.+)$/.exec(name) ?? [];
+  const numberOf = (names: Map<number, string>, part: string): number =>
+    [...names].find(([, known]) => known === part)?.[0] ?? Number(part.replace(/^s?afi/, ''));
+  return familyOf(numberOf(AFI_NAMES, afi), numberOf(SAFI_NAMES, safi));
+}
+
 /** The families whose routes are IP prefixes. */
 export const PREFIX_FAMILIES: ReadonlySet<Family> = new Set(
   [AFI_IPV4, AFI_IPV6].flatMap((afi) =>

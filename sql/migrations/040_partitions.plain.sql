@@ -37,7 +37,8 @@ $$;
 -- Each day of each history table.
 create view ribtrail_store.history_part as
 select
-  name, part.oid::regclass::text as part, to_date(right(part.relname, 8), 'YYYYMMDD')::timestamp at time zone 'UTC' as day
+  name, part.oid::regclass::text as part,
+  to_date(substring(part.relname from '^' || name || '_(\d{8})$'), 'YYYYMMDD')::timestamp at time zone 'UTC' as day
 from ribtrail_store.history_table
 join pg_inherits on inhparent = to_regclass(format('ribtrail_store.%I', name))
 join pg_class part on part.oid = inhrelid;

@@ -26,7 +26,7 @@ $$;
 
 create function ribtrail_store.size_of(history regclass)
 returns table (bytes bigint, before_compression bigint, after_compression bigint)
-language sql set search_path from current as $$
+language sql set search_path from current set jit = off as $$
 select hypertable_size(history), sum(before_compression_total_bytes)::bigint, sum(after_compression_total_bytes)::bigint
 from chunk_compression_stats(history)
 $$;

@@ -33,6 +33,20 @@ create table ribtrail_store.archived_day (
   primary key (day, part)
 );
 
+insert into ribtrail_store.expiry_rule values
+  ('set-aside batches', 'delete from ribtrail_store.set_aside_batch where time < $1'),
+  ('undecodable messages', 'delete from ribtrail_store.undecodable_message where last_at < $1'),
+  -- A table's last state before the horizon still holds after it.
+  ('table states', $$
+    delete from ribtrail_store.table_state old
+    where since < $1 and exists (
+      select from ribtrail_store.table_state where table_id = old.table_id and since > old.since and since <= $1)
+  $$),
+  ('prefixes without routes', $$
+    delete from ribtrail_store.prefix_origin
+    where routes = 0 and changed_at < $1 and (select true from pg_advisory_xact_lock(hashtext('ribtrail prefix index')))
+  $$);
+
 create function ribtrail.history_start() returns timestamptz
 language sql stable parallel safe
 return ribtrail_store.history_start();

@@ -51,8 +51,11 @@ function routeOf(family, number, label = 0) {
 
 const spellRoute = ({ prefix, rd, pathId }) => `${rd === undefined ? '-' : `64500:${rd}`} ${prefix} ${pathId ?? '-'}`;
 
-/** Plays steps into the rig and the model alike. `snapshots` holds the model's routes after each step. */
-export async function play(rig, router, steps) {
+/**
+ * Plays steps into the rig and the model alike. `snapshots` holds the model's routes after each step. `wait` and
+ * `upkeep` are the caller's own steps, of which the second comes after a commit.
+ */
+export async function play(rig, router, steps, { wait, upkeep } = {}) {
   const model = new Model();
   const snapshots = [];
   const open = [];
@@ -117,6 +120,8 @@ export async function play(rig, router, steps) {
     repeatBatch: ({ which }) => sent.length > 0 && rig.deliver(sent[which % sent.length]),
     restart: () => rig.restart(),
     drain: () => drainStep(rig.database, 2),
+    wait,
+    upkeep: () => actions.commit().then(() => upkeep({ model, snapshots })),
   };
   for (const step of steps) {
     await actions[step.kind](step);
