@@ -36,17 +36,19 @@ export function prepareFloor({ expected }: TableInput): FloorBytes {
     routeRows.int8(id);
     routeRows.timestamp(now);
   }
+  return copyData(attributeRows, routeRows);
+}
+
+export function copyData(...tables: CopyRows[]): FloorBytes {
   const header = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
   const chunks = (rows: Buffer): Buffer[] =>
     Array.from({ length: Math.ceil(rows.length / 2 ** 18) }, (_, n) => rows.subarray(n * 2 ** 18, (n + 1) * 2 ** 18));
-  return new Map(
-    [attributeRows, routeRows].map((rows) => [rows.table, [header, ...chunks(rows.take()), Buffer.from([255, 255])]]),
-  );
+  return new Map(tables.map((rows) => [rows.table, [header, ...chunks(rows.take()), Buffer.from([255, 255])]]));
 }
 
 /** Seconds for a bare binary COPY of the table: one connection, one transaction, empty tables, one index each. */
-export async function measureFloor(database: Database, bytes: FloorBytes): Promise<number> {
-  await database.query(TABLES);
+export async function measureFloor(database: Database, bytes: FloorBytes, tables = TABLES): Promise<number> {
+  await database.query(tables);
   await database.query('checkpoint');
   const start = performance.now();
   await database.transaction(async (client) => {

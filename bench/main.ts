@@ -4,6 +4,7 @@ import { collectorAlone } from './collector-alone.js';
 import { latency } from './latency.js';
 import { loads } from './loads.js';
 import { manyRouters } from './many-routers.js';
+import { rpki } from './rpki.js';
 import { scale } from './scale.js';
 import { report, type Figure } from './report.js';
 import { Stage, type Deployment, type SetUp } from './stage.js';
@@ -19,6 +20,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   collector: { setUps: ['kafka'], prepare: collectorAlone },
   latency: { setUps: ['embedded', 'kafka'], prepare: latency },
   routers: { setUps: ['embedded', 'kafka'], prepare: manyRouters },
+  rpki: { setUps: ['embedded', 'kafka'], prepare: rpki },
   scale: { setUps: ['embedded', 'kafka'], prepare: scale },
 };
 

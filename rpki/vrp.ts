@@ -91,8 +91,9 @@ export function readVrp(prefix: unknown, maxLength: unknown, asn: unknown): VrpK
   if (addressBytes === 0) throw new EntryError(`${quoted(prefix)} is not a prefix such as 192.0.2.0/24`);
   const length = Number(text.slice(slash + 1));
   let most = maxLength === '' ? length : (maxLength ?? length);
-  // A spreadsheet may have added decimals.
-  if (typeof most === 'string') most = Number(/^\s*\/?(\d+)(?:[.,]0+)?\s*$/.exec(most)?.[1]);
+  // A spreadsheet may have added decimals or an exponent.
+  if (typeof most === 'string')
+    most = Number(/^\s*\/?(\d+(?:[.,]\d+)?(?:e\+?\d+)?)\s*$/i.exec(most)?.[1]?.replace(',', '.'));
   if (typeof most !== 'number' || !Number.isInteger(most)) {
     throw new EntryError(`${quoted(maxLength)} is not a maximum length such as 24`);
   }

@@ -11,7 +11,7 @@ interface Layout {
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const LOOKS_LIKE_PREFIX = /(\d\.\d+|:[\da-f]*)\/\d/i;
+export const LOOKS_LIKE_PREFIX = /(\d\.\d+|:[\da-f]*)\/\d/i;
 const MAX_TITLE_LINES = 50;
 const MAX_LINE_LENGTH = 1 << 16;
 const NO_HEADER = 'there is no header that names the columns "ASN", "IP Prefix" and "Max Length"';

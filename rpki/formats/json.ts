@@ -15,7 +15,7 @@ function parse(text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     const cause = describeError(error).replace(/ in JSON at .*|, (\.\.\.)?".*/s, '');
-    throw new EntryError(`this is not valid JSON (${printable(cause)})`);
+    throw new EntryError(`this is not valid JSON (${printable(cause)})`, { cause: error });
   }
 }
 
@@ -39,7 +39,8 @@ export class JsonReader implements FormatReader {
   #depth = 0;
   /** The depth inside the list of VRPs while we are in it, otherwise 0. */
   #listDepth = 0;
-  #sawList = false;
+  /** Where that list began; 0 until then. */
+  #listLine = 0;
   #inString = false;
   #escaped = false;
 
@@ -61,7 +62,7 @@ export class JsonReader implements FormatReader {
           throw new EntryError('the list of VRPs has something else in it');
         from = at;
         this.#depth += code === OPEN_OBJECT ? 1 : -1;
-        if (code === CLOSE_LIST) this.#listDepth = 0;
+        if (code === CLOSE_LIST) this.#closeList();
       } else if (code === QUOTE) {
         this.#inString = true;
       } else if (code === OPEN_OBJECT) {
@@ -71,7 +72,7 @@ export class JsonReader implements FormatReader {
         this.#outline += text.slice(from, (from = at + 1));
         if (this.#depth === 1 || /"(roas|vrps)"\s*:\s*\[$/i.test(this.#outline.slice(-100))) {
           this.#listDepth = this.#depth;
-          this.#sawList = true;
+          this.#listLine = this.line;
         }
       } else if (
         (code === CLOSE_OBJECT || code === CLOSE_LIST) &&
@@ -91,7 +92,7 @@ export class JsonReader implements FormatReader {
   end(): void {
     if (this.#depth > 0 || this.#inString) throw new EntryError('the JSON is cut short');
     this.line = 0;
-    const whole = parse(this.#outline);
+    const whole = this.#parseOutline();
     const document = membersOf(whole);
     if ('slurmversion' in document) {
       const { asserted } = parseSlurm(whole);
@@ -99,7 +100,7 @@ export class JsonReader implements FormatReader {
       for (const [customer, providers] of asserted.aspas) this.into.addAspa(customer, providers);
       return;
     }
-    if (!this.#sawList) throw new EntryError('the JSON has no list "roas"');
+    if (this.#listLine === 0) throw new EntryError('the JSON has no list "roas"');
 
     // Exports of 2023 have one list for each family.
     const byFamily = Object.values(membersOf(document.providerauthorizations));
@@ -110,13 +111,29 @@ export class JsonReader implements FormatReader {
     if (time > 0) this.into.generatedAt = new Date(Math.min(time, Date.now()));
   }
 
+  /** The outline keeps the list's line ends, so that its own lines keep their numbers. */
+  #closeList(): void {
+    this.#listDepth = 0;
+    this.#outline += '\n'.repeat(this.line - this.#listLine);
+  }
+
+  #parseOutline(): unknown {
+    try {
+      return parse(this.#outline);
+    } catch (error) {
+      const position = /at position (\d+)/.exec(describeError((error as Error).cause))?.[1];
+      if (position !== undefined) this.line = this.#outline.slice(0, Number(position)).split('\n').length;
+      throw error;
+    }
+  }
+
   #addVrp(entry: Members): void {
     if (entry.ta !== undefined && entry.maxLength !== undefined && entry.asn !== undefined && entry.prefix) {
       return this.into.addVrp(readVrp(entry.prefix, entry.maxLength, entry.asn), entry.ta);
     }
-    const { prefix, ipprefix, maxlength, maxprefixlength, maxlen, asn, asid, ta, tal, trustanchor, source } =
-      membersOf(entry);
-    const key = readVrp(prefix ?? ipprefix, maxlength ?? maxprefixlength ?? maxlen, asn ?? asid);
+    const { prefix, ipprefix, asn, asid, ta, tal, trustanchor, source, ...others } = membersOf(entry);
+    const [, maxLength] = Object.entries(others).find(([name]) => /^max.*len/.test(name)) ?? [];
+    const key = readVrp(prefix ?? ipprefix, maxLength, asn ?? asid);
     this.into.addVrp(key, ta ?? tal ?? trustanchor ?? membersOf(listIn(source)[0]).tal);
   }
 

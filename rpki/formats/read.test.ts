@@ -7,7 +7,9 @@ import { asnOf } from '../vrp.js';
 import { readExport } from './read.js';
 
 async function read(content, step = Infinity) {
-  const bytes = Buffer.from(content);
+  // Small pieces reach the readers only after the start, by which the format is told.
+  const padded = step !== Infinity && typeof content === 'string';
+  const bytes = Buffer.from(padded ? content.replace(/(?<=^\{|^\[\{|^ASN)/, ' '.repeat(512)) : content);
   async function* pieces() {
     for (let at = 0; at < bytes.length; at += step) yield bytes.subarray(at, at + step);
   }
@@ -34,6 +36,8 @@ describe('an export', () => {
       CSV,
       JSON: JSON_TEXT,
       'CSV with a byte-order mark and CRLF': `\uFEFF${CSV.replaceAll('\n', '\r\n')}`,
+      'JSON under a title': `VRPs of today\n\n${JSON_TEXT}`,
+      'CSV under a title in brackets, with an exponent': `[VRPs]\n${CSV.replace(',48', ',4.8E+01')}`,
       'CSV in UTF-16': Buffer.from(`\uFEFF${CSV}`, 'utf16le'),
       'JSON in UTF-16, big-endian and unmarked': Buffer.from(JSON_TEXT, 'utf16le').swap16(),
       'CSV with semicolons, a title and blank rows': `sep=;\nVRPs of today;;;\n;;;\n${CSV.replaceAll(',', ';')}\n;;;\n`,
@@ -72,6 +76,7 @@ describe('an export', () => {
     [`${CSV}AS1,10.0.0.0/8,16,ri`, /line 4: the row is cut short/],
     [JSON_TEXT.replace('24, "ta"', '24 "ta"'), /line 3: this is not valid JSON/],
     [JSON_TEXT.replace('"asn": 64500,', ''), /line 3: nothing is not an AS number/],
+    [`Title\n${JSON_TEXT.replace('[64501]}', '[64501],}')}`, /line 6: this is not valid JSON/],
     ['{"roas": [1]}', /line 1: the list of VRPs has something else in it/],
     ['{"error": "Initial validation ongoing"}', /no list "roas"/],
     ['<html>Sign in</html>', /web page/],
