@@ -38,7 +38,7 @@ it(
     expect(commands.length).toBeGreaterThan(3);
     for (const command of commands) {
       const { stdout } = await run('sh', ['-c', command], { cwd: scratchFolder(), env: { PATH: process.env.PATH } });
-      expect(stdout, command).toMatch(/edge1\.ams|edge2\.fra|pe1\.lon/);
+      expect(stdout, command).toMatch(command.includes(' rpki ') ? /^state +ok$/m : /edge1\.ams|edge2\.fra|pe1\.lon/);
     }
 
     expect(await demo.stop('SIGINT')).toBe(0);

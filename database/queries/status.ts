@@ -13,6 +13,7 @@ const SECTIONS = [
   { key: 'peers', title: 'Peers', query: 'status-peers' },
   { key: 'tables', title: 'Tables', query: 'status-tables' },
   { key: 'disk', title: 'Disk', query: 'status-storage' },
+  { key: 'rpki', title: 'RPKI', query: 'status-rpki' },
   { key: 'set_aside_batches', title: 'Batches set aside', query: 'status-set-aside' },
   { key: 'undecodable_messages', title: 'Undecodable messages', query: 'status-undecodable' },
 ];

@@ -87,7 +87,8 @@ create table ribtrail_store.prefix_origin (
   -- The verdict under which its routes are counted. It follows the VRPs in the background.
   rpki text not null default 'not-found',
   primary key (prefix, origin_as)
-) with (fillfactor = 80);
+  -- Each further full table updates every row. With room for that on its page, no index is touched.
+) with (fillfactor = 45);
 
 create index on ribtrail_store.prefix_origin (origin_as);
 
