@@ -18,7 +18,8 @@ import { BenchRouter } from './router.js';
 import type { Deployment } from './stage.js';
 
 const REAL_EXPORT = `${CORPUS}/rpki/rpki-client-20250720-full.json.bz2`;
-const FLOOR_TABLE = 'create schema floor; create table floor.vrps (like ribtrail_store.vrp including all)';
+const FLOOR_TABLE = `create schema floor; create table floor.vrps (like ribtrail_store.vrp including all);
+  alter table floor.vrps drop until`;
 const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
 
 /** It changes with any insert, update or delete. */
