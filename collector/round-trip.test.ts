@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { formatPrefix, parsePrefix } from '../protocol/address.js';
-import { addressBytes, familyName, SAFI_LABELED, SAFI_VPN, safiOf, STORED_FAMILIES } from '../protocol/bgp/family.js';
+import { addressBytes, familyName, SAFI_LABELED, SAFI_VPN, safiOf, PREFIX_FAMILIES } from '../protocol/bgp/family.js';
 import { RIBS } from '../protocol/bmp/rib.js';
 import * as bmp from '../protocol/encode/index.js';
 import { routesOf, translate } from '../test/collector/translate.js';
@@ -62,7 +62,7 @@ function route(family, addPath) {
 
 const session = fc
   .record({
-    family: fc.constantFrom(...STORED_FAMILIES),
+    family: fc.constantFrom(...PREFIX_FAMILIES),
     addPath: fc.boolean(),
     rib: fc.constantFrom(...RIBS),
     narrow: fc.boolean(),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { integer, oneOf, parsed } from '../../common/settings/values.js';
-import { familyName, STORED_FAMILIES } from '../../protocol/bgp/family.js';
+import { familyName, PREFIX_FAMILIES } from '../../protocol/bgp/family.js';
 import { RIBS } from '../../protocol/bmp/rib.js';
 import { readAddress, readAsNumber, readCommunity, readPrefix, readRd } from './typed-input.js';
 
@@ -20,7 +20,7 @@ export const routeFilter = z
     router: router.describe("a router's name or address"),
     peer: parsed('an IPv4 or IPv6 address', readAddress).describe("a peer's address"),
     rib: oneOf(RIBS).describe(RIBS.join(', ')),
-    family: oneOf([...STORED_FAMILIES].map(familyName)).describe('such as ipv4-unicast or ipv6-vpn'),
+    family: oneOf([...PREFIX_FAMILIES].map(familyName)).describe('such as ipv4-unicast or ipv6-vpn'),
     rd: parsed('a route distinguisher, such as 64500:1 or 192.0.2.1:7', readRd).describe("a VPN route's distinguisher"),
     prefix: prefixTerm.describe('exactly this prefix'),
     within: prefixTerm.describe('this prefix and all that it covers'),

@@ -84,8 +84,6 @@ export const PREFIX_FAMILIES: ReadonlySet<Family> = new Set(
   ),
 );
 
-export const STORED_FAMILIES = PREFIX_FAMILIES;
-
 export function addressBytes(family: Family): 4 | 16 {
   return afiOf(family) === AFI_IPV6 ? 16 : 4;
 }

@@ -167,7 +167,7 @@ export class MrtConverter {
     if (!generic && !RIB_FAMILIES.has(subtype)) return this.#skipRecord(record);
     body.bytes(4); // sequence number
     const family = RIB_FAMILIES.get(subtype) ?? familyOf(body.uint(2), body.uint(1));
-    if (!afiSafi.STORED_FAMILIES.has(family)) return this.skipped.add(`${familyName(family)} RIB record`);
+    if (!afiSafi.PREFIX_FAMILIES.has(family)) return this.skipped.add(`${familyName(family)} RIB record`);
 
     // A generic record has its path ID in the NLRI; the others have one in each entry (RFC 8050 §4.1, §4.2).
     const pathId = addPath && generic ? body.bytes(4) : EMPTY;

@@ -1,5 +1,5 @@
 import * as attribute from '../bgp/attribute-types.js';
-import { AFI_IPV4, afiOf, familyOf, IPV4_UNICAST, STORED_FAMILIES, type Family } from '../bgp/family.js';
+import { AFI_IPV4, afiOf, familyOf, IPV4_UNICAST, PREFIX_FAMILIES, type Family } from '../bgp/family.js';
 import { encodeAttribute } from '../encode/attributes.js';
 import { BGP_HEADER_BYTES } from '../encode/bgp.js';
 import { EMPTY } from '../encode/bytes.js';
@@ -78,7 +78,7 @@ export function routeFields(update: Buffer, addPath: boolean): RouteField[] {
   const fields: RouteField[] = [];
   const note = (family: Family, withdrawn: boolean, field: Buffer): void => {
     if (field.length === 0) return;
-    fields.push({ family, withdrawn, routes: STORED_FAMILIES.has(family) ? countRoutes(field, addPath) : 0 });
+    fields.push({ family, withdrawn, routes: PREFIX_FAMILIES.has(family) ? countRoutes(field, addPath) : 0 });
   };
   try {
     const reader = new FieldReader(update.subarray(BGP_HEADER_BYTES, update.readUInt16BE(16)));
