@@ -8,7 +8,7 @@ export async function createCertificates(folder: string) {
   const read = (file: string) => readFileSync(join(folder, file), 'utf8');
   const request = 'req -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes';
   await openssl(`${request} -x509 -days 2 -subj /CN=authority -keyout ca.key -out ca.pem`);
-  writeFileSync(join(folder, 'names.cnf'), 'subjectAltName=IP:127.0.0.1\n');
+  writeFileSync(join(folder, 'names.cnf'), 'subjectAltName=IP:127.0.0.1,DNS:localhost\n');
 
   async function issue(name: string) {
     await openssl(`${request} -subj /CN=${name} -keyout ${name}.key -out ${name}.csr`);

@@ -69,7 +69,7 @@ export const timescale: Service<{ url: string }> = {
 };
 
 /** The program folder of a PostgreSQL that has the Community ("tsl") module. */
-async function findInstallation() {
+export async function findInstallation() {
   const candidates = (existsSync(DEBIAN_ROOT) ? readdirSync(DEBIAN_ROOT).reverse() : []).map((version) => ({
     bin: join(DEBIAN_ROOT, version, 'bin'),
     lib: join(DEBIAN_ROOT, version, 'lib'),
@@ -85,7 +85,7 @@ async function findInstallation() {
 }
 
 /** PostgreSQL refuses to run as root. */
-async function serverAccount() {
+export async function serverAccount() {
   if (process.getuid?.() !== 0) return undefined;
   const id = async (flag: string) => Number((await run('id', [flag, 'nobody'])).stdout);
   return { uid: await id('-u'), gid: await id('-g') };
