@@ -94,6 +94,8 @@ export function inSnapshot<Result>(
     "set local bytea_output = 'hex'",
     // A page stops early, but is costed as if it read every table, which would have it compiled each time.
     'set local jit = off',
+    // At the default of 4, reading millions of routes looks cheaper than asking each table for one prefix.
+    'set local random_page_cost = 1.1',
     ...(timeLimitMs === undefined ? [] : [`set local statement_timeout = ${timeLimitMs}`]),
   ];
   return database.transaction(work, begin.join('; '));

@@ -40,13 +40,28 @@ return (
   select state from ribtrail_store.table_state where table_id = of_table and since <= moment order by since desc limit 1
 );
 
+-- The prefixes that cover an address or prefix, less those that no table has had. While many deltas are unsettled,
+-- asking every table for every length is cheaper than reading them.
+create function ribtrail_store.covering_prefixes(target inet) returns inet[]
+language sql stable parallel safe as $$
+select array(
+  select candidate
+  from generate_series(0, masklen(target)) as length,
+    cast(network(set_masklen(target, length)) as inet) as candidate
+  where exists (select from ribtrail_store.prefix_origin where prefix = candidate)
+    or (select sum(size) > 100000 from ribtrail_store.prefix_delta)
+    or candidate in (
+      select added from ribtrail_store.prefix_delta, unnest(prefixes) as added where sign > 0 and added >>= target)
+)
+$$;
+
 -- A past table has two parts: the routes that are unchanged since, and those that history has replaced. Each is a
 -- function, planned by itself. All functions here are one SELECT and not strict, so that they are inlined and the
--- caller's conditions reach the indexes.
+-- caller's conditions reach the indexes. The moment 'infinity' is now.
 do $$
 declare
   definition constant text := $definition$
-create function ribtrail_store.%I(moment timestamptz) returns setof ribtrail.routes
+create function ribtrail_store.%s returns setof ribtrail.routes
 language sql stable parallel safe as $body$
 select
   t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
@@ -54,7 +69,8 @@ select
   a.next_hop, a.as_path, a.origin_as, a.med, a.local_pref, a.communities,
   r.since,
   ribtrail_store.shown_state(
-    case when t.state_at <= moment then t.state else ribtrail_store.state_at(t.id, moment) end, t.known_until, moment),
+    case when t.state_at <= moment then t.state else ribtrail_store.state_at(t.id, moment) end, t.known_until,
+    case moment when 'infinity' then now() else moment end),
   case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> moment then
     ribtrail_store.origin_verdict(
       r.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), moment)
@@ -75,8 +91,13 @@ where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment) and
 $body$
 $definition$;
 begin
-  execute format(definition, 'routes_kept_since', 'ribtrail_store.route');
-  execute format(definition, 'routes_replaced_since', '(
+  execute format(definition, 'routes_kept_since(moment timestamptz)', 'ribtrail_store.route');
+  -- The planner prices a probe as one in every partition, and would rather read all routes. OFFSET leaves it no choice.
+  execute format(definition, 'covering_routes_kept_since(moment timestamptz, target inet)', 'lateral (
+    select * from ribtrail_store.route
+    where table_id = t.id and prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])
+    offset 0)');
+  execute format(definition, 'routes_replaced_since(moment timestamptz)', '(
     select table_id, prefix, path, previous_attribute_set_id as attribute_set_id, previous_labels as labels,
       previous_since as since, previous_router_time as router_time
     from ribtrail_store.route_change
@@ -108,21 +129,6 @@ from ribtrail_store.named_table
 where ribtrail_store.require_history(moment) and created_at <= moment and (ended_at is null or ended_at > moment)
 $$;
 
--- The prefixes that cover an address or prefix, less those that no table has had. While many deltas are unsettled,
--- asking every table for every length is cheaper than reading them.
-create function ribtrail_store.covering_prefixes(target inet) returns inet[]
-language sql stable parallel safe as $$
-select array(
-  select candidate
-  from generate_series(0, masklen(target)) as length,
-    cast(network(set_masklen(target, length)) as inet) as candidate
-  where exists (select from ribtrail_store.prefix_origin where prefix = candidate)
-    or (select sum(size) > 100000 from ribtrail_store.prefix_delta)
-    or candidate in (
-      select added from ribtrail_store.prefix_delta, unnest(prefixes) as added where sign > 0 and added >>= target)
-)
-$$;
-
 -- The longest match in each table, and in a VPN table for each RD, with all of its paths. The columns are named
 -- one by one, since a whole row would compute those that the caller leaves out.
 do $$
@@ -139,13 +145,16 @@ select
 from (
   select route.*, rank() over (partition by route.table_id, route.rd order by masklen(route.prefix) desc) as closeness
   from %s route
-  where route.prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])
 ) covering
 where closeness = 1
 $body$
 $definition$;
 begin
-  execute format(definition, 'target inet', 'ribtrail.routes');
-  execute format(definition, 'target inet, moment timestamptz', 'ribtrail.routes_at(moment)');
+  execute format(definition, 'target inet', 'ribtrail_store.covering_routes_kept_since(''infinity'', target)');
+  execute format(definition, 'target inet, moment timestamptz', '(
+    select * from ribtrail_store.covering_routes_kept_since(moment, target) where ribtrail_store.require_history(moment)
+    union all
+    select * from ribtrail_store.routes_replaced_since(moment)
+    where prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[]))');
 end
 $$;

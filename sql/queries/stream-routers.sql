@@ -3,7 +3,6 @@
 select
   router.id, ribtrail_store.micros(router.last_at) as last,
   ribtrail_store.micros(greatest(seen.time + interval '1 microsecond', least(
-    router.last_at,
     (select min(opened_at) from ribtrail_store.connection where router_id = router.id and last_at > seen.time),
     (select min(ended_at) from ribtrail_store.rib_table where router_id = router.id and ended_at > seen.time)
   ))) as first,

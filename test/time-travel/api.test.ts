@@ -125,7 +125,7 @@ describeEachDatabase('time travel through the API', ({ createDatabase, kind }) =
       }
       return taken;
     }
-    return { ready, take, changes: async (count) => (await take(count)).flatMap(({ data }) => data) };
+    return { ready, next, take, changes: async (count) => (await take(count)).flatMap(({ data }) => data) };
   }
 
   it('streams what a router commits late, and resumes', async () => {
@@ -168,5 +168,17 @@ describeEachDatabase('time travel through the API', ({ createDatabase, kind }) =
     await rig.finishUpkeep();
     const rest = await (await listen({ ...filter, after: first.id })).changes(left.length - first.data.length);
     expect(prefixesOf([...first.data, ...rest])).toEqual(left);
+  });
+
+  it('says what has expired, and goes on from the start of history', async () => {
+    await rig.query("insert into ribtrail_store.horizon values ('history', $1, 'retention')", [at.down]);
+    const stream = await listen({ router: '=edge', from: at.live });
+    expect(await stream.next()).toMatchObject({ event: 'gap', data: { from: at.live, to: at.down } });
+    expect(show(await stream.changes(2))).toEqual(['announce 10.0.0.0/8 64501', 'announce 10.1.0.0/16 64501']);
+
+    rig.connect('=edge').endOfRib().send();
+    let event;
+    while (event?.event !== 'tables') event = await stream.next();
+    expect(event.data.tables_not_live.count).toBe(0);
   });
 });
