@@ -41,16 +41,16 @@ export class BatchApplier {
   ) {}
 
   /** The batches are one router's, in order. */
-  async apply(routerKey: string, batches: readonly PreparedBatch[]): Promise<void> {
+  async apply(routerKey: string, batches: readonly PreparedBatch[], onWaiting: () => void): Promise<void> {
     try {
-      return await this.#applyTogether(routerKey, batches);
+      return await this.#applyTogether(routerKey, batches, onWaiting);
     } catch (error) {
       if (!blamesContent(error)) throw error;
     }
     // The failure also dropped what was remembered of the router, so each gets a second try on what is stored alone.
     for (const batch of batches) {
       try {
-        await this.#applyTogether(routerKey, [batch]);
+        await this.#applyTogether(routerKey, [batch], onWaiting);
       } catch (error) {
         if (!blamesContent(error)) throw error;
         await this.#setAsideAsGap(routerKey, batch, describeError(error));
@@ -64,12 +64,13 @@ export class BatchApplier {
     await this.#setAsideAlone(delivery, fault.message);
   }
 
-  #applyTogether(routerKey: string, batches: readonly PreparedBatch[]): Promise<void> {
+  #applyTogether(routerKey: string, batches: readonly PreparedBatch[], onWaiting: () => void): Promise<void> {
     const deliveries = batches.map(({ delivery }) => delivery);
     return this.#commit(deliveries, (recordPositions) =>
       this.uses.store.change(
         routerKey,
         async (work) => {
+          work.onWaiting = onWaiting;
           for (const batch of batches) await applyBatch(work, batch, this.quietMs);
         },
         recordPositions,

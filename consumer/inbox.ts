@@ -9,7 +9,7 @@ export interface Lane<Item> {
   waiters: (() => void)[];
 }
 
-const LANE_BYTES = 3 * 2 ** 20;
+const LANE_BYTES = 4 * 2 ** 20;
 const TOTAL_BYTES = 32 * 2 ** 20;
 /** A router with less than this waiting is never held back by the others' loads. */
 const QUIET_LANE_BYTES = 16 * 2 ** 10;
@@ -76,8 +76,13 @@ export class Inbox<Item extends { readonly delivery: Delivery }> {
     lane.busy = false;
     if (lane.items.length > 0) this.#ready.add(lane);
     else this.#lanes.delete(lane.key);
+    // The sender of a lane with a whole turn in hand can wait for a better moment, which that turn will name.
+    this.wakeSenders((full) => full.bytes < 1.5 * this.turnBytes);
+  }
+
+  wakeSenders(isDue: (lane: Lane<Item>) => boolean = () => true): void {
     for (const full of this.#full) {
-      if (!this.#hasRoom(full)) continue;
+      if (!this.#hasRoom(full) || !isDue(full)) continue;
       this.#full.delete(full);
       for (const resolve of full.waiters.splice(0)) resolve();
     }

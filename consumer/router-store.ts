@@ -57,7 +57,8 @@ export class RouterStore {
   #remember(state: RouterState): void {
     const now = Date.now();
     let filterBytes = 0;
-    for (const filter of state.dumpFilters.values()) filterBytes += filter.bytes;
+    for (const filter of [...state.dumpFilters.values(), ...state.attributeFilters.values()])
+      filterBytes += filter.bytes;
     let othersBytes = 0;
     for (const [key, other] of this.#remembered) {
       if (other.usedAt < now - FORGET_AFTER_MS) this.#remembered.delete(key);
@@ -66,6 +67,7 @@ export class RouterStore {
     // Without its filters a load goes through the merge, which is slower and just as exact.
     if (filterBytes + othersBytes > FILTER_BUDGET_BYTES) {
       state.dumpFilters.clear();
+      state.attributeFilters.clear();
       filterBytes = 0;
     }
     this.#remembered.set(state.router.key, { state, usedAt: now, filterBytes });

@@ -13,6 +13,8 @@ const DAY: Micros = 86_400_000_000;
 export class RouterTransaction {
   readonly journal = new Journal();
   readonly tally = new Tally();
+  /** Called when the database is about to have much to do, and this process little. */
+  onWaiting = (): void => undefined;
   #runs: Run[] = [];
   readonly #tablesWithRuns = new Set<Table>();
   #newestDay = -1;
@@ -51,7 +53,7 @@ export class RouterTransaction {
     const runs = this.#runs;
     this.#runs = [];
     this.#tablesWithRuns.clear();
-    if (runs.length > 0) await writeRoutes(this.client, this.state, runs, this.tally);
+    if (runs.length > 0) await writeRoutes(this.client, this.state, runs, this.tally, this.onWaiting);
   }
 
   async nextValue(sequence: 'peer_id_seq' | 'table_serial'): Promise<number> {

@@ -60,7 +60,7 @@ export class Writers {
   async #write(lane: Lane<Item>, items: Item[]): Promise<void> {
     try {
       const batches = items.filter((item) => item instanceof PreparedBatch);
-      if (batches.length > 0) await Promise.all([this.applier.apply(lane.key, batches), this.#prepareAhead(lane)]);
+      if (batches.length > 0) await this.applier.apply(lane.key, batches, () => void this.#workAhead(lane));
       for (const item of items) if ('fault' in item) await this.applier.setAsideUnreadable(item);
       this.inbox.finish(lane, items);
     } catch {
@@ -69,8 +69,10 @@ export class Writers {
     }
   }
 
-  /** Reads the lane's next batches while the database works on this turn. */
-  async #prepareAhead(lane: Lane<Item>): Promise<void> {
+  /** Takes in and reads the next batches while the database is busy. Any other time, it would be kept waiting. */
+  async #workAhead(lane: Lane<Item>): Promise<void> {
+    await nextTurn();
+    this.inbox.wakeSenders();
     for (const item of this.inbox.upcoming(lane)) {
       if ('fault' in item || item.isPrepared) continue;
       await nextTurn();

@@ -5,6 +5,7 @@ import { sqlFile } from '../../database/sql-files.js';
 import { decodeRoute } from '../../protocol/families/decode-route.js';
 import { readAttributeSet } from '../../transport/batch/reader.js';
 import type { RouterState } from '../state/router-state.js';
+import { KeyHash } from './key-filter.js';
 import type { Run } from './run.js';
 
 /** The increment of the sequence `attribute_set_block`. */
@@ -37,7 +38,10 @@ export async function resolveAttributeSets(client: Client, state: RouterState, r
   }
   if (firstUses.length === 0) return;
 
-  await findStored(client, firstUses);
+  const hash = new KeyHash();
+  const mayBeStored = ({ table, record }: Run): boolean =>
+    state.attributeFilters.get(table.peerId)?.add(hash.ofDigest(record.digest)) !== true;
+  await findStored(client, firstUses.filter(mayBeStored));
   const unknown = firstUses.filter(({ attributeSetId }) => attributeSetId === null);
   await assignIds(client, state, unknown);
   const rows = new CopyRows('ribtrail_store.attribute_set', COLUMNS);
@@ -46,6 +50,7 @@ export async function resolveAttributeSets(client: Client, state: RouterState, r
 }
 
 async function findStored(client: Client, runs: readonly Run[]): Promise<void> {
+  if (runs.length === 0) return;
   const peers = new BinaryArray('int4');
   const digests = new BinaryArray('uuid');
   for (const { table, record } of runs) {

@@ -15,6 +15,16 @@ export class KeyHash {
     this.second = spread(second);
     return this;
   }
+
+  /** A digest is random already. It has one octet in each character. */
+  ofDigest(digest: string): this {
+    this.first = this.second = 0;
+    for (let at = 0; at < 4; at++) {
+      this.first = (this.first << 8) | digest.charCodeAt(at);
+      this.second = (this.second << 8) | digest.charCodeAt(4 + at);
+    }
+    return this;
+  }
 }
 
 function spread(value: number): number {

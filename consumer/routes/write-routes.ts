@@ -21,6 +21,7 @@ export async function writeRoutes(
   state: RouterState,
   runs: readonly Run[],
   tally: Tally,
+  onEncoded: () => void,
 ): Promise<void> {
   await resolveAttributeSets(client, state, runs);
 
@@ -30,6 +31,7 @@ export async function writeRoutes(
   const route = new RouteCursor();
   const hash = new KeyHash();
   await copyIn(client, rows, runs, (run) => {
+    if (run === runs.at(-1)) onEncoded();
     const { table, record } = run;
     const filter = dumpFilterOf(state, run);
     const knowsEveryRoute = table.dump === 'first' && filter?.whole === true;

@@ -3,7 +3,7 @@ import { SocketAddress } from 'node:net';
 import { onlyRow, type Client } from '../../database/database.js';
 import { shardOfRouter } from '../../database/shards.js';
 import type { Rib } from '../../protocol/bmp/rib.js';
-import type { KeyFilter } from '../routes/key-filter.js';
+import { KeyFilter } from '../routes/key-filter.js';
 import type { Connection, Peer, Router, Table } from './entities.js';
 import { RowSet } from './row-set.js';
 
@@ -26,6 +26,8 @@ export class RouterState {
 
   /** The keys that each table's dump in progress has named. */
   readonly dumpFilters = new Map<Table, KeyFilter>();
+  /** By peer id, the digests of all attribute sets of a new peer, until its first dumps have ended. */
+  readonly attributeFilters = new Map<number, KeyFilter>();
   /** The unused rest of a block of attribute set ids. */
   readonly attributeIds = { next: 0, end: 0 };
 
@@ -100,6 +102,7 @@ export class RouterState {
 
   addPeer(peer: Peer): Peer {
     this.#peersByKey.set(spell(peer), peer);
+    this.attributeFilters.set(peer.id, new KeyFilter(true));
     return this.#peers.add(peer);
   }
 
@@ -113,6 +116,9 @@ export class RouterState {
     for (const rows of [this.#routers, this.#connections, this.#peers, this.#tables]) await rows.save(client);
 
     for (const table of this.#tables.all()) if (table.endedAt !== null) this.#tables.forget(table);
+    for (const peerId of this.attributeFilters.keys()) {
+      if (this.#tablesByPeer.get(peerId)?.every(({ dump }) => dump === null)) this.attributeFilters.delete(peerId);
+    }
     const closed = this.connections.filter(({ closedAt }) => closedAt !== null);
     if (closed.length === 0) return;
     const named = this.#namedConnections();
