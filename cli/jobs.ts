@@ -1,4 +1,5 @@
 import { alertJobs } from '../alerts/jobs.js';
+import { backupJobs } from '../backup/job.js';
 import type { Reporter } from '../common/component.js';
 import type { Job, JobSet } from '../common/job.js';
 import type { Settings } from '../common/settings/table.js';
@@ -24,6 +25,7 @@ const JOB_SOURCES: Record<string, JobSource> = {
   rpki: ({ settings, database }) => rpkiJobs(settings.rpki, database),
   alerts: ({ settings, database, reporter }) => alertJobs(settings.alerts, database, reporter),
   storage: ({ settings, database, storage, reporter: { log } }) => storageJobs(retentionOptions(settings.retention), { database, storage, log }),
+  backup: ({ settings, database }) => backupJobs(settings, database),
 };
 
 export async function makeJobSets(context: JobContext): Promise<(JobSet & { feature: string })[]> {

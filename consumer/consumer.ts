@@ -9,6 +9,7 @@ import { RouterStore } from './router-store.js';
 import { repeatChore } from './upkeep/chore.js';
 import { ConnectionWatch } from './upkeep/connection-watch.js';
 import { drainStep } from './upkeep/drain.js';
+import { markLostRecords } from './upkeep/lost-records.js';
 import { updatePrefixIndex } from './upkeep/prefix-index.js';
 import { Writers } from './writers.js';
 
@@ -38,6 +39,14 @@ export async function startConsumer(
     accept: (delivery) => writers.accept(delivery),
     room: (refused) => inbox.room(refused),
     storedOffset: (partition) => retrier.run(() => readStoredOffset(database, partition)),
+    async noteLoss(lost) {
+      const routers = await retrier.run(() => markLostRecords(database, store, lost));
+      if (routers === 0) return;
+      log.warn(
+        lost,
+        `Kafka no longer has what follows the last records of ${routers} routers. Their tables are incomplete until they have dumped again.`,
+      );
+    },
   });
 
   const yieldingToLoads = (step: () => Promise<boolean>): (() => Promise<boolean>) => {

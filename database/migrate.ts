@@ -25,17 +25,7 @@ interface Migration {
 /** Brings the schema up to date in one transaction. Processes that start together take turns. */
 export async function migrate(database: Database): Promise<MigrationResult> {
   try {
-    return await database.transaction(async (client) => {
-      await client.query("select pg_advisory_xact_lock(hashtext('ribtrail migrations'))");
-      const storage = (await readStorage(client)) ?? (await install(client));
-      const known = listMigrations(storage);
-      const pending = await findPending(client, known);
-      for (const { version, name } of pending) {
-        await client.query(sqlFile(`migrations/${name}`));
-        await client.query('insert into ribtrail_store.migration (version, name) values ($1, $2)', [version, name]);
-      }
-      return { storage, version: known.at(-1)?.version ?? 0, applied: pending.map(({ name }) => name) };
-    });
+    return await database.transaction((client) => applyMigrations(client));
   } catch (error) {
     if (errorCode(error) !== '42501') throw error;
     throw new OperatorError(
@@ -43,6 +33,38 @@ export async function migrate(database: Database): Promise<MigrationResult> {
       { cause: error },
     );
   }
+}
+
+/** Keeps every other process from setting up or changing the schema until this transaction ends. */
+export async function lockMigrations(client: Client): Promise<void> {
+  await client.query("select pg_advisory_xact_lock(hashtext('ribtrail migrations'))");
+}
+
+/** Within the caller's transaction, applies the pending migrations, or those of them that are wanted. */
+export async function applyMigrations(
+  client: Client,
+  isWanted: (version: number) => boolean = () => true,
+): Promise<MigrationResult> {
+  await lockMigrations(client);
+  const storage = (await readStorage(client)) ?? (await install(client));
+  const known = listMigrations(storage);
+  const pending = (await findPending(client, known)).filter(({ version }) => isWanted(version));
+  for (const { version, name } of pending) {
+    await client.query(sqlFile(`migrations/${name}`));
+    await client.query('insert into ribtrail_store.migration (version, name) values ($1, $2)', [version, name]);
+  }
+  return { storage, version: known.at(-1)?.version ?? 0, applied: pending.map(({ name }) => name) };
+}
+
+/** Chooses the migrations that give either kind of storage the tables of a backup. It refuses a newer backup. */
+export function migrationsMatching(kind: Storage['kind'], applied: readonly number[]): (version: number) => boolean {
+  const known = listMigrations({ kind }).map(({ version }) => version);
+  const unknown = applied.find((version) => !known.includes(version));
+  if (unknown !== undefined) {
+    throw new OperatorError(`The backup has a newer schema than this ribtrail knows (${unknown}). Upgrade ribtrail.`);
+  }
+  // One that is only for the other kind goes by its place in the order.
+  return (version) => (known.includes(version) ? applied.includes(version) : version < Math.max(...applied));
 }
 
 /** For readers, which may lack the right to migrate: fails unless the schema is the one that this release knows. */
@@ -58,7 +80,7 @@ export function requireCurrentSchema(database: Database): Promise<Storage> {
 }
 
 /** `NNN_name.sql` is for both kinds of storage, `NNN_name.KIND.sql` for one. */
-function listMigrations({ kind }: Storage): Migration[] {
+function listMigrations({ kind }: Pick<Storage, 'kind'>): Migration[] {
   return readdirSync(packagePath('sql', 'migrations'))
     .filter((file) => new RegExp(`^\\d+_\\w+(\\.${kind})?\\.sql$`).test(file))
     .map((file) => ({ version: parseInt(file, 10), name: file.slice(0, -'.sql'.length) }))
@@ -76,7 +98,8 @@ async function findPending(client: Client, known: Migration[]): Promise<Migratio
   return known.filter((migration) => !done.some(({ version }) => version === migration.version));
 }
 
-async function readStorage(client: Client): Promise<Storage | undefined> {
+/** Undefined for a database without ribtrail's schema. */
+export async function readStorage(client: Client): Promise<Storage | undefined> {
   const found = await client.query(
     "select from pg_tables where schemaname = 'ribtrail_store' and tablename = 'installation'",
   );

@@ -25,6 +25,12 @@ export interface LogPosition extends LogPartition {
   readonly offset: number;
 }
 
+/** Records that will never be read: some of one partition of this log, or with null, the rest of every other log. */
+export interface LostRecords {
+  readonly log: string;
+  readonly partition: number | null;
+}
+
 export interface Delivery {
   readonly bytes: Buffer;
   /** Null where the carrier keeps no log. */
@@ -39,6 +45,8 @@ export interface Recipient {
   room(refused: Delivery): Promise<void>;
   /** The offset at which the database would resume a partition, if it has one. Retries until it knows. */
   storedOffset(partition: LogPartition): Promise<number | undefined>;
+  /** Called before anything that follows the loss is delivered. Retries until it is recorded. */
+  noteLoss?(lost: LostRecords): Promise<void>;
 }
 
 /** The consumer's end of a carrier. It delivers each stream in order, and may deliver a batch more than once. */

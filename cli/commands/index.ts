@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { alerts } from './alerts.js';
+import { backup, restore } from './backup.js';
 import { collector } from './collector.js';
 import { webConsole } from './console.js';
 import { consumer } from './consumer.js';
@@ -39,5 +40,7 @@ export const COMMANDS: Command[] = [
   jobs,
   routers,
   peers,
+  backup,
+  restore,
   migrate,
 ];

@@ -1,4 +1,5 @@
 import { alerts } from './areas/alerts.js';
+import { backup } from './areas/backup.js';
 import { bmp } from './areas/bmp.js';
 import { consumer } from './areas/consumer.js';
 import { data } from './areas/data.js';
@@ -21,6 +22,7 @@ export const AREAS = {
   rpki,
   alerts,
   retention,
+  backup,
   http,
   log,
   shutdown,

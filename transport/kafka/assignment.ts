@@ -81,7 +81,10 @@ export class Assignment {
 
   async #prepareRound(client: KafkaClient): Promise<TopicMetadata> {
     const metadata = await client.describe(this.#topic);
-    if (metadata.log !== this.log) this.ledgers.clear();
+    if (metadata.log !== this.log) {
+      this.ledgers.clear();
+      await this.recipient.noteLoss?.({ log: metadata.log, partition: null });
+    }
     this.log = metadata.log;
     const partition = this.partitions.find((own) => (metadata.leaders[own] ?? 0) < 0);
     this.#leaderless =
@@ -97,6 +100,7 @@ export class Assignment {
   async #resume(client: KafkaClient, log: string, partition: number, leader: number): Promise<void> {
     const stored = await this.recipient.storedOffset({ log, partition });
     const offset = stored ?? (await client.boundary(this.#topic, leader, partition, 'start'));
+    if (stored === undefined && offset > 0) await this.recipient.noteLoss?.({ log, partition });
     this.ledgers.set(partition, new PartitionLedger(log, partition, offset));
   }
 
@@ -150,6 +154,7 @@ export class Assignment {
       const end = await client.boundary(this.#topic, leader, partition, 'end');
       const ledger = this.ledgers.get(partition);
       if (signal.aborted || !ledger || (start <= next && next <= end)) continue;
+      await this.recipient.noteLoss?.({ log, partition });
       // Going forward, what is unsettled still counts. Going back, the old offsets name other records.
       if (next < start) ledger.next = start;
       else this.ledgers.set(partition, new PartitionLedger(log, partition, start));
