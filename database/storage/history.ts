@@ -74,10 +74,10 @@ async function expireDay(run: Run, day: number, reason: string): Promise<void> {
 }
 
 async function confirmArchived(client: Client, day: number, parts: string[], archivedRows: number): Promise<void> {
-  for (const part of parts) {
-    if ((await countOf(client, `select count(*) from ${part}`, [])) !== archivedRows) {
-      throw new Postponed(`changes of ${dayName(day)} arrived after it was archived`);
-    }
+  let rows = 0;
+  for (const part of parts) rows += await countOf(client, `select count(*) from ${part}`, []);
+  if (parts.length > 0 && rows !== archivedRows) {
+    throw new Postponed(`changes of ${dayName(day)} arrived after it was archived`);
   }
   await client.query('update ribtrail_store.archived_day set dropped = true where day = $1', [new Date(day)]);
 }

@@ -19,7 +19,8 @@ create function ribtrail_store.prepare_history(moment timestamptz) returns void 
 -- These two are read through functions, so that no view depends on the extension's own, which its updates replace.
 create function ribtrail_store.chunks_of(history text) returns table (part text, day timestamptz)
 language sql stable as $$
-select format('%I.%I', chunk_schema, chunk_name), range_start
+-- A chunk goes with its last day, should someone make chunks longer than one.
+select format('%I.%I', chunk_schema, chunk_name), date_trunc('day', range_end - interval '1 microsecond', 'UTC')
 from timescaledb_information.chunks
 where hypertable_schema = 'ribtrail_store' and hypertable_name = history
 $$;
