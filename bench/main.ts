@@ -1,6 +1,8 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
+import { boundedDisk } from './bounded-disk.js';
 import { collectorAlone } from './collector-alone.js';
+import { columnstore } from './columnstore.js';
 import { latency } from './latency.js';
 import { loads } from './loads.js';
 import { manyRouters } from './many-routers.js';
@@ -22,6 +24,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   routers: { setUps: ['embedded', 'kafka'], prepare: manyRouters },
   rpki: { setUps: ['embedded', 'kafka'], prepare: rpki },
   scale: { setUps: ['embedded', 'kafka'], prepare: scale },
+  columnstore: { setUps: ['kafka'], prepare: columnstore },
+  disk: { setUps: ['embedded', 'kafka'], prepare: boundedDisk },
 };
 
 const TITLES: Record<SetUp, string> = { embedded: 'embedded', kafka: 'through Kafka into TimescaleDB' };
