@@ -1,4 +1,3 @@
-import { isNode } from 'yaml';
 import { z } from 'zod';
 import { OperatorError } from '../common/errors.js';
 import { mapping } from '../common/settings/nested.js';
@@ -11,7 +10,7 @@ import {
   type Tuning,
 } from '../common/settings/rule-tuning.js';
 import { listOf, oneOf } from '../common/settings/values.js';
-import { parseYaml } from '../common/yaml-file.js';
+import { offsetOf, parseYaml } from '../common/yaml-file.js';
 
 export interface Rule {
   readonly name: string;
@@ -54,8 +53,7 @@ export function parseRule(name: string, file: string, text: string, tuning: Tuni
   const { data, error } = ruleFile.safeParse(document.toJS());
   if (data === undefined) {
     const { path = [], message = '' } = error.issues[0] ?? {};
-    const node = document.getIn(path, true);
-    const place = isNode(node) ? `${placeOf(node.range?.[0])},` : file;
+    const place = `${placeOf(offsetOf(document.contents, path))},`;
     throw new OperatorError(`${place} is not valid${path.length > 0 ? ` at ${path.join('.')}` : ''}: ${message}.`);
   }
   const declared = data.parameters ?? {};

@@ -1,6 +1,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { boundedDisk } from './bounded-disk.js';
+import { alertRules } from './alert-rules.js';
 import { collectorAlone } from './collector-alone.js';
 import { columnstore } from './columnstore.js';
 import { latency } from './latency.js';
@@ -23,6 +24,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   latency: { setUps: ['embedded', 'kafka'], prepare: latency },
   routers: { setUps: ['embedded', 'kafka'], prepare: manyRouters },
   rpki: { setUps: ['embedded', 'kafka'], prepare: rpki },
+  // The embedded set-up has a scheduler, which would run the rules with its own empty watch list.
+  rules: { setUps: ['kafka'], prepare: alertRules },
   scale: { setUps: ['embedded', 'kafka'], prepare: scale },
   columnstore: { setUps: ['kafka'], prepare: columnstore },
   disk: { setUps: ['embedded', 'kafka'], prepare: boundedDisk },

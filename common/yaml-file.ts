@@ -1,5 +1,6 @@
-import { LineCounter, parseDocument, type Document } from 'yaml';
+import { isMap, isNode, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
 import { OperatorError } from './errors.js';
+import { isKey } from './settings/nested.js';
 
 export interface YamlFile {
   readonly document: Document.Parsed;
@@ -25,4 +26,15 @@ export function parseYaml(path: string, text: string): YamlFile {
     );
   }
   return { document, placeOf };
+}
+
+/** Where the part that these keys and indexes lead to starts, or else the nearest one around it. */
+export function offsetOf(node: unknown, [step, ...rest]: readonly PropertyKey[]): number | undefined {
+  if (!isNode(node)) return undefined;
+  if (step !== undefined && isSeq(node)) return offsetOf(node.items[Number(step)], rest) ?? node.range?.[0];
+  const pair = isMap(node)
+    ? node.items.find(({ key }) => step !== undefined && isKey(String(key), String(step)))
+    : undefined;
+  if (pair === undefined) return node.range?.[0];
+  return (rest.length > 0 ? offsetOf(pair.value, rest) : undefined) ?? offsetOf(pair.key, []);
 }

@@ -4,7 +4,7 @@ subject: [router, router_address, peer_address, peer_distinguisher]
 summary: 'Leaked routes on {{router}}, peer {{peer_address}} (AS{{peer_as}}, a {{peer_role}}): {{found}}'
 action: >-
   Filter these routes and tell the neighbour. If they were sent, correct your own export policy. If the neighbour's
-  role is wrong, correct it on the router or in rpki.peer_roles.
+  role is wrong, correct it on the router or in the rpki settings.
 parameters:
   flags: [otc, aspa]
 query: |

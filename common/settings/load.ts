@@ -82,7 +82,7 @@ function readValueFile({ secret }: NamedSetting, { value, where, folder }: Given
   return { value: text, where: `The content of ${path}, named by ${where.replace(/,?$/, ',')}`, folder };
 }
 
-function check(setting: NamedSetting, { value, where, folder }: Given): unknown {
+function check(setting: NamedSetting, { value, where, whereAt, folder }: Given): unknown {
   if (value !== undefined && JSON.stringify(value).includes('\uFFFD')) {
     throw new OperatorError(`${where} has characters of an unknown encoding. Save it as UTF-8.`);
   }
@@ -93,10 +93,11 @@ function check(setting: NamedSetting, { value, where, folder }: Given): unknown 
   }
   const [issue] = result.error.issues;
   const part = setting.structured && issue?.path.length ? ` at ${issue.path.join('.')}` : '';
+  const place = (part && whereAt?.(issue?.path ?? [])) || where;
   // A URL with a password or a key may have been put in the wrong setting.
   const input = setting.secret ? undefined : issue?.input;
   const quoted = typeof input === 'string' && /^[^@\n]{1,80}$/.test(input) ? ` ("${input}")` : '';
-  throw new OperatorError(`${where} is not valid${part}${quoted}: ${issue?.message ?? 'correct it'}.`);
+  throw new OperatorError(`${place} is not valid${part}${quoted}: ${issue?.message ?? 'correct it'}.`);
 }
 
 /** No shell has expanded a `~` that comes from a file. */

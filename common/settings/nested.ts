@@ -7,6 +7,9 @@ const isMapping = (value: unknown): value is Record<string, unknown> =>
 
 const bare = (key: string): string => key.toLowerCase().replaceAll(/[\s_-]/g, '');
 
+/** Whether a key as it was typed means this one. */
+export const isKey = (given: string, key: string): boolean => [bare(given), `${bare(given)}s`].includes(bare(key));
+
 const asText = (value: unknown): unknown =>
   typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
 
@@ -26,7 +29,7 @@ export function mapping<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
       if (!isMapping(value)) return value ?? {};
       const result: Record<string, unknown> = {};
       for (const [given, item] of Object.entries(value)) {
-        const key = known.find((name) => bare(name) === bare(given) || bare(name) === `${bare(given)}s`);
+        const key = known.find((name) => isKey(given, name));
         if (key === undefined) {
           // A forgotten space makes a value, which may be a secret, part of its key.
           const shown = given.replace(/[:=].*/s, '...');

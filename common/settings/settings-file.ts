@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { isAlias, isMap, isNode, isScalar, type Document, type Pair } from 'yaml';
 import { describeError, OperatorError } from '../errors.js';
 import { readTextFile } from '../text.js';
-import { parseYaml } from '../yaml-file.js';
+import { offsetOf, parseYaml } from '../yaml-file.js';
 import { nearMiss, type Given, type Source } from './source.js';
 import { ALL_SETTINGS, AREA_NAMES } from './table.js';
 
@@ -26,8 +26,10 @@ export function readSettingsFile(path: string): Source {
       if (key !== undefined) {
         if (found.has(key)) throw new OperatorError(`${key} in ${place}, is given twice. Remove one.`);
         const where = `${key} in ${place},`;
-        if (!isEmpty(node))
-          found.set(key, { value: valueOf(key, node, document, where), where, folder: dirname(path) });
+        const whereAt = (keys: readonly PropertyKey[]): string => `${key} in ${placeOf(offsetOf(node, keys))},`;
+        if (!isEmpty(node)) {
+          found.set(key, { value: valueOf(key, node, document, where), where, whereAt, folder: dirname(path) });
+        }
       } else if (!AREA_NAMES.some((area) => area === bare(name))) {
         throw new OperatorError(`${unknownKey(name)} in ${place}, is not a setting. ${remedyFor(name)}`);
       } else if (isMap(node)) {

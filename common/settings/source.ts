@@ -6,6 +6,8 @@ export interface Given {
   readonly value: unknown;
   /** For messages, such as `bmp.listen in ribtrail.yaml, line 3`. */
   readonly where: string;
+  /** The same for a part of a nested value, by its keys and indexes. */
+  readonly whereAt?: (path: readonly PropertyKey[]) => string;
   /** Where a relative path starts. */
   readonly folder: string;
 }
