@@ -68,6 +68,11 @@ describe('a message names line and cause', () => {
     expect(ruleFrom(content)).toMatch(message);
   });
 
+  it('in a watch list of an unknown encoding', async () => {
+    const content = Buffer.from(`${examples[0]}      description: Zürich\n`, 'latin1');
+    await expect(settingsFrom(content)).rejects.toThrow(/line 6, has characters of an unknown encoding/);
+  });
+
   it('in the tuning', () => {
     expect(ruleFrom(RULE, { mine: { parameters: { least: 1 } } })).toMatch(
       /least, but the rule's are: transits, at_least/,

@@ -70,8 +70,9 @@ function readRule(name: string, file: string, tuning: Tuning | undefined): Rule 
   const known = parsedFiles.get(file);
   if (known?.source === source) return known.rule;
   const rule = parseRule(name, file, text, tuning);
-  if (JSON.stringify(rule).includes('\uFFFD')) {
-    const line = text.split('\n').findIndex((one) => /^[^#]*\uFFFD/.test(one)) + 1;
+  // In a comment they do no harm.
+  const line = text.split('\n').findIndex((one) => one.includes('\uFFFD') && !/^\s*(#|--)/.test(one)) + 1;
+  if (line > 0 && JSON.stringify(rule).includes('\uFFFD')) {
     throw new OperatorError(`${file}, line ${line}, has characters of an unknown encoding. Save it as UTF-8.`);
   }
   parsedFiles.set(file, { source, rule });

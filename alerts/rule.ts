@@ -27,7 +27,7 @@ export interface Rule {
   /** With `{{column}}` in it, as `action` may have. */
   readonly summary: string;
   readonly action: string;
-  /** While it has an alert about a router, other rules' alerts about that router stand still. */
+  /** While it fires about a router, other rules' alerts about that router stand still. */
   readonly holdsBack: boolean;
   /** One SELECT, with its parameters filled in. */
   readonly query: string;

@@ -15,8 +15,13 @@ query: |
     values (9, 7, '{adj-in-pre, adj-in-post}'::text[]), (10, 8, '{loc-rib}'), (16, 14, '{adj-out-pre}'), (17, 15, '{adj-out-post}')
   ), latest as (
     select distinct on (peer_id, type, family) peer_id, type, family, value, time
-    from ribtrail.statistics
-    where time > now() - {{reports_within}}::interval and type in (7, 8, 9, 10, 14, 15, 16, 17) and value is not null
+    from ribtrail.peers p, lateral (
+      select type, family, value, time from ribtrail.statistics
+      where peer_id = p.peer_id and time > now() - {{reports_within}}::interval
+        and type in (7, 8, 9, 10, 14, 15, 16, 17) and value is not null
+      order by time desc limit 40
+    ) newest
+    where p.state = 'up'
     order by peer_id, type, family, time desc
   ), reported as (
     select *, bool_or(family is not null) over (partition by peer_id, ribs) as by_family

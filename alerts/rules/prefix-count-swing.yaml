@@ -14,8 +14,9 @@ query: |
     -- A first load is no swing, and neither is the end of the session before.
     select table_id, sum(reported - case when time > t.since then removals else 0 end) as growth
     from ribtrail.tables t
+    join ribtrail.peers p using (peer_id)
     join minutes using (peer_id, rib, family)
-    where time > t.since - interval '1 minute'
+    where time > t.since - interval '1 minute' and time > coalesce(p.last_down, '-infinity')
     group by table_id
   )
   select

@@ -83,8 +83,10 @@ function readValueFile({ secret }: NamedSetting, { value, where, folder }: Given
 }
 
 function check(setting: NamedSetting, { value, where, whereAt, folder }: Given): unknown {
-  if (value !== undefined && JSON.stringify(value).includes('\uFFFD')) {
-    throw new OperatorError(`${where} has characters of an unknown encoding. Save it as UTF-8.`);
+  const garbled = garbledPart(value);
+  if (garbled !== undefined) {
+    const place = (garbled.length > 0 && whereAt?.(garbled)) || where;
+    throw new OperatorError(`${place} has characters of an unknown encoding. Save it as UTF-8.`);
   }
   const result = setting.schema.safeParse(value, { reportInput: true });
   if (result.success) {
@@ -98,6 +100,16 @@ function check(setting: NamedSetting, { value, where, whereAt, folder }: Given):
   const input = setting.secret ? undefined : issue?.input;
   const quoted = typeof input === 'string' && /^[^@\n]{1,80}$/.test(input) ? ` ("${input}")` : '';
   throw new OperatorError(`${place} is not valid${part}${quoted}: ${issue?.message ?? 'correct it'}.`);
+}
+
+/** The keys that lead to the first text with bytes that could not be decoded. */
+function garbledPart(value: unknown): string[] | undefined {
+  if (typeof value !== 'object' || value === null) return String(value).includes('\uFFFD') ? [] : undefined;
+  for (const [key, item] of Object.entries(value)) {
+    const rest = garbledPart(key) ?? garbledPart(item);
+    if (rest !== undefined) return [key, ...rest];
+  }
+  return undefined;
 }
 
 /** No shell has expanded a `~` that comes from a file. */

@@ -89,7 +89,7 @@ create view ribtrail_store.held_router as
 select distinct about_router as router_id
 from ribtrail_store.alert
 join ribtrail_store.alert_rule on name = rule
-where holds_back and resolved_at is null and about_router is not null;
+where holds_back and fired_at is not null and resolved_at is null and about_router is not null;
 
 create view ribtrail.alert_history as
 select

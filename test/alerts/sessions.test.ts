@@ -76,7 +76,7 @@ describeEachDatabase('rules on sessions and tables', (suite) => {
     expect(await lab.states('peer-flapping', 'of flaps')).toEqual(['resolved']);
   });
 
-  it('prefix-count-swing sees a fall, and neither a first load nor a small change', async () => {
+  it('prefix-count-swing sees a fall, and no first load, small change or new session', async () => {
     const router = lab.connect('swing').send(table(TRANSIT, many(20, 500)));
     router.send(withdraw(TRANSIT, many(20, 149)));
     expect(await lab.check('prefix-count-swing', 'of swing')).toEqual([]);
@@ -85,6 +85,8 @@ describeEachDatabase('rules on sessions and tables', (suite) => {
       'firing: The ipv4-unicast adj-in-pre table of swing, peer 192.0.2.1, went from 500 to 350 routes',
     ]);
     router.send(announce(TRANSIT, many(20, 150), [3356]));
+    await lab.run('prefix-count-swing');
+    router.send(withdraw(TRANSIT, many(20, 500)), peerDown(TRANSIT), table(TRANSIT, many(20, 500)));
     await lab.run('prefix-count-swing');
     expect(await lab.states('prefix-count-swing', 'of swing')).toEqual(['resolved']);
   });
