@@ -3,6 +3,7 @@ import { describeError, errorCode } from '../common/errors.js';
 import type { Client, Database } from '../database/database.js';
 import { sqlFile } from '../database/sql-files.js';
 import { BatchFormatError } from '../transport/batch/reader.js';
+import type { RefusalReport } from '../transport/batch/refusals.js';
 import type { Delivery, Feed } from '../transport/carrier.js';
 import type { ConsumerMetrics } from './metrics.js';
 import type { PreparedBatch } from './prepared-batch.js';
@@ -14,6 +15,11 @@ import { applyBatch, skipBatch } from './rules/apply-batch.js';
 export interface Unreadable {
   readonly delivery: Delivery;
   readonly fault: BatchFormatError;
+}
+
+export interface Refusals {
+  readonly delivery: Delivery;
+  readonly report: RefusalReport;
 }
 
 /** SQLSTATEs that blame the content: a bad value, a missing or duplicate one, or one too large for an index. */
@@ -62,6 +68,21 @@ export class BatchApplier {
   async setAsideUnreadable({ delivery, fault }: Unreadable): Promise<void> {
     if (fault.code === 'newer-version') await this.uses.retrier.run(() => Promise.reject(fault));
     await this.#setAsideAlone(delivery, fault.message);
+  }
+
+  async recordRefusals({ delivery, report: { collector, refusals } }: Refusals): Promise<void> {
+    try {
+      await this.#commit([delivery], (recordPositions) =>
+        this.uses.database.transaction(async (client) => {
+          await client.query(sqlFile('consumer/record-refusals'), [collector, JSON.stringify(refusals)]);
+          await client.query(sqlFile('consumer/trim-refusals'), [collector]);
+          await recordPositions(client);
+        }),
+      );
+    } catch (error) {
+      if (!blamesContent(error)) throw error;
+      await this.#setAsideAlone(delivery, describeError(error));
+    }
   }
 
   #applyTogether(routerKey: string, batches: readonly PreparedBatch[], onWaiting: () => void): Promise<void> {

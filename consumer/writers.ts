@@ -1,17 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { BatchFormatError, readBatchHeader } from '../transport/batch/reader.js';
+import { readRefusalReport } from '../transport/batch/refusals.js';
 import type { Delivery } from '../transport/carrier.js';
-import type { BatchApplier, Unreadable } from './batch-applier.js';
+import type { BatchApplier, Refusals, Unreadable } from './batch-applier.js';
 import { Inbox, type Lane } from './inbox.js';
 import type { ConsumerMetrics } from './metrics.js';
 import { PreparedBatch } from './prepared-batch.js';
 
-type Item = PreparedBatch | Unreadable;
+type Item = PreparedBatch | Refusals | Unreadable;
 
 /** A transaction takes about this much. More would gain little, and keep other routers waiting longer. */
 const TURN_BYTES = 2 ** 20;
 /** No router's key is empty. */
-const UNREADABLE_LANE = '';
+const ROUTERLESS_LANE = '';
 
 /** Applies deliveries: each router's in order, and several routers at once. */
 export class Writers {
@@ -28,7 +29,7 @@ export class Writers {
 
   accept(delivery: Delivery): boolean {
     const item = readItem(delivery);
-    const hasRoom = this.inbox.add('fault' in item ? UNREADABLE_LANE : item.header.connection.routerKey, item);
+    const hasRoom = this.inbox.add('header' in item ? item.header.connection.routerKey : ROUTERLESS_LANE, item);
     // Later, so that deliveries that arrive together share a transaction.
     queueMicrotask(() => this.#dispatch());
     return hasRoom;
@@ -61,7 +62,10 @@ export class Writers {
     try {
       const batches = items.filter((item) => item instanceof PreparedBatch);
       if (batches.length > 0) await this.applier.apply(lane.key, batches, () => void this.#workAhead(lane));
-      for (const item of items) if ('fault' in item) await this.applier.setAsideUnreadable(item);
+      for (const item of items) {
+        if ('fault' in item) await this.applier.setAsideUnreadable(item);
+        if ('report' in item) await this.applier.recordRefusals(item);
+      }
       this.inbox.finish(lane, items);
     } catch {
       // Only an abandoned retry ends here. What is not settled stays in the log.
@@ -74,7 +78,7 @@ export class Writers {
     await nextTurn();
     this.inbox.wakeSenders();
     for (const item of this.inbox.upcoming(lane)) {
-      if ('fault' in item || item.isPrepared) continue;
+      if (!('header' in item) || item.isPrepared) continue;
       await nextTurn();
       try {
         item.records();
@@ -87,6 +91,8 @@ export class Writers {
 
 function readItem(delivery: Delivery): Item {
   try {
+    const report = readRefusalReport(delivery.bytes);
+    if (report !== undefined) return { delivery, report };
     return new PreparedBatch(delivery, readBatchHeader(delivery.bytes));
   } catch (error) {
     const fault = error instanceof BatchFormatError ? error : new BatchFormatError('malformed', String(error));

@@ -1,4 +1,5 @@
 import { startCollector } from '../../collector/collector.js';
+import { startRefusalReports } from '../../collector/refusal-reports.js';
 import type { Lifecycle } from '../../common/lifecycle.js';
 import type { Settings } from '../../common/settings/table.js';
 import { connectKafkaOutlet } from '../../transport/kafka/index.js';
@@ -13,7 +14,9 @@ export async function startRole(
   const kafka = requireKafka(settings.kafka, 'collector');
   const http = await serveHttp(settings.http.listen, lifecycle);
   const outlet = lifecycle.add('outlet', await connectKafkaOutlet(kafka, lifecycle, { signal: lifecycle.signal }));
-  const { address } = lifecycle.add('collector', await startCollector(options, { reporter: lifecycle, outlet }));
+  const collector = lifecycle.add('collector', await startCollector(options, { reporter: lifecycle, outlet }));
+  lifecycle.add('refusal reports', startRefusalReports(options.name, collector, outlet));
+  const { address } = collector;
   const targets = routerTargets(address).join(' or ');
   lifecycle.log.info(`The collector is running. Point routers at ${targets}; health is at http://${http}/healthz`);
 }

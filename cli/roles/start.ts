@@ -1,4 +1,5 @@
 import { startCollector } from '../../collector/collector.js';
+import { startRefusalReports } from '../../collector/refusal-reports.js';
 import { formatEndpoint, localEndpoint, type Endpoint } from '../../common/endpoint.js';
 import { OperatorError } from '../../common/errors.js';
 import { claimDataFolder, type DataFolderClaim } from '../../common/instance.js';
@@ -47,7 +48,9 @@ export async function startAll(settings: Settings, lifecycle: Lifecycle): Promis
   lifecycle.add('consumer', await startConsumer(options, { reporter, database: store.database, feed }));
   await startJobs(settings, store, lifecycle);
   const outlet = lifecycle.add('outlet', await connectOutlet());
-  const { address } = lifecycle.add('collector', await startCollector(bmpOptions, { reporter, outlet }));
+  const collector = lifecycle.add('collector', await startCollector(bmpOptions, { reporter, outlet }));
+  lifecycle.add('refusal reports', startRefusalReports(bmpOptions.name, collector, outlet));
+  const { address } = collector;
 
   sources.routerTargets = routerTargets(address);
   const bmp = localEndpoint(address);
