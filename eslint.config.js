@@ -19,7 +19,7 @@ const layering = layers.flatMap((layer, depth) =>
     const forbidden = ['test', 'bench', ...layers.slice(0, depth).flat(), ...peers];
     const pattern = { regex: `^(\\.\\./)+(${forbidden.join('|')})/`, message: 'Imports point down the layers.' };
     return {
-      files: [`${folder}/**/*.ts`],
+      files: [`${folder}/**/*.{ts,tsx}`],
       ignores: ['**/*.test.ts'],
       rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
     };

@@ -10,11 +10,11 @@ import { accessCheck } from './access.js';
 import { api } from './api/index.js';
 import { HttpError, type ConsoleContext, type Routes } from './context.js';
 import { explain } from './errors.js';
-import { statusPage } from './status-page.js';
+import { pages } from './pages.js';
 
 // prettier-ignore
 const ROUTES: Routes[] = [
-  statusPage,
+  pages,
   api,
 ];
 
@@ -29,7 +29,7 @@ const QUERY_LIMIT_MS = 30_000;
 const CONTENT_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
-  "style-src 'self' 'unsafe-inline'",
+  "style-src 'self'",
   "img-src 'self' data:",
   "connect-src 'self'",
   "form-action 'self'",

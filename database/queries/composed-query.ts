@@ -51,7 +51,7 @@ export async function* readChunks(client: Client, query: Query): AsyncGenerator<
 }
 
 /** PostgreSQL leaves the length off a host route. */
-function spellPrefix(row: Row): void {
+export function spellPrefix(row: Row): void {
   const { prefix } = row;
   if (typeof prefix === 'string' && !prefix.includes('/')) row.prefix = `${prefix}/${prefix.includes(':') ? 128 : 32}`;
 }

@@ -4,6 +4,8 @@ import type { Table } from './tables.js';
 export interface Page<Key> extends Rows {
   /** The key of the first row that did not fit. */
   next: Key | undefined;
+  /** Of a search that stops when its time is up: about how far it has come, from 0 to 1. */
+  searched?: number;
 }
 
 /** The moments that an answer is about, in ISO 8601. */

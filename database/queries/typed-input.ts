@@ -98,3 +98,10 @@ export function readCommunity(text: string): string | undefined {
   const parts = numbers.split(':').map(Number);
   return parts.every((part) => part <= (parts.length === 2 ? 0xffff : 0xffffffff)) ? parts.join(':') : undefined;
 }
+
+/** With colons, hyphens, or dots between groups of four. */
+export function readMac(text: string): string | undefined {
+  const typed = tidy(text);
+  if (!/^(?:[\da-f]{2}(?:[:-][\da-f]{2}){5}|[\da-f]{4}(?:[.-][\da-f]{4}){2})$/.test(typed)) return undefined;
+  return typed.match(/[\da-f]{2}/g)?.join(':');
+}

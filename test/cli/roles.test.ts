@@ -127,6 +127,9 @@ describeNeeding([KAFKA], 'roles with Kafka', () => {
     ]);
     await collector.send(dump(7));
     await expect.poll(() => routesOf(web)).toBe(7);
+    await collector.send(Buffer.from('GET / HTTP/1.1\r\n\r\n'), '127.0.0.9');
+    const refusals = async () => (await (await web.get('/api/v1/setup')).json()).refusals;
+    await expect.poll(refusals).toMatchObject([{ address: '127.0.0.9', reason: expect.stringContaining('BMP') }]);
     expect(JSON.parse((await runTool(['routes', '--json'], { RIBTRAIL_DATA_DIR })).stdout)).toHaveLength(7);
     for (const role of [web, collector, consumer]) {
       expect(await role.metric('process_resident_memory_bytes')).toBeGreaterThan(0);

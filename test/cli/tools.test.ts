@@ -123,7 +123,6 @@ describeEachDatabase('the tools and the API', (databases) => {
     expect(csv.stdout).toContain("\n'=1+1 <b>\\u001b[2J,");
     expect(status.stdout).toContain('=1+1 <b>\\u001b[2J');
     expect(csv.stdout + csv.stderr + status.stdout).not.toContain('\x1b');
-    expect(await (await ribtrail.get('/')).text()).toContain('<td>=1+1 &#60;b&#62;\\u001b[2J</td>');
   });
 
   it('status counts tables by state', async () => {

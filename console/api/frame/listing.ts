@@ -21,6 +21,8 @@ export interface Listing<Shape extends z.ZodRawShape, Key> {
   /** What the rows are. */
   rows: string;
   input: Shape;
+  /** Its pages say how far the search has come. */
+  reportsProgress?: boolean;
   /** Checks the key in a cursor, which has been through JSON and the client's hands. */
   key: z.ZodType<Key>;
   search(client: Client, input: Input<Shape>): Promise<Search<Key>> | Search<Key>;
@@ -57,6 +59,7 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
       [name]: rowsOf(listing.rows),
       next: z.string().nullable().describe('The cursor of the next page; null on the last.'),
       ...Object.fromEntries(moments.map((field) => [field, z.string().describe('As understood, in UTC.').optional()])),
+      ...(listing.reportsProgress && { searched: z.number().describe('About how far it has come, from 0 to 1.') }),
       tables_not_live: DOUBT.optional(),
     },
     streams: formats.map((format) => MEDIA_TYPES[format]),
@@ -67,10 +70,11 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
       if (format === undefined) {
         return call.read(async (client) => {
           const search = await listing.search(client, input);
-          const { rows, next } = await search.page(limit ?? PAGE_ROWS, cursor?.[0]);
+          const { rows, next, searched } = await search.page(limit ?? PAGE_ROWS, cursor?.[0]);
           return {
             [name]: rows,
             next: next === undefined ? null : toToken([next, search.moments ?? {}]),
+            searched,
             ...search.moments,
             tables_not_live: search.tables && doubtAbout(search.tables),
           };

@@ -1,0 +1,1 @@
+select * from ribtrail.jobs order by name

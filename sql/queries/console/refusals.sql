@@ -1,0 +1,1 @@
+select * from ribtrail.refused_connections order by time desc limit 200

@@ -1,0 +1,1 @@
+select * from ribtrail.silences where state <> 'expired' order by ends_at, id

@@ -1,0 +1,1 @@
+select $1::timestamptz as at, now(), ribtrail.history_start()
