@@ -69,12 +69,17 @@ describeEachDatabase('the views of other families', ({ createDatabase }) => {
   });
 
   it('leave no trace among IP routes', async () => {
+    const { family, nlri } = SAMPLES[0];
+    const afterLoad = [SAMPLES[0], encode.endOfRib(family), { family, withdrawNlri: nlri }];
+    connection('churn', ...afterLoad.map((update) => monitor(update)));
     await rig.finishUpkeep();
     const sources = [
       'ribtrail.routes',
       'ribtrail.routes_at(now())',
       'ribtrail.route_history',
       'ribtrail_store.known_prefix',
+      'ribtrail.prefix_churn_minute',
+      'openbmp.ip_rib',
     ];
     for (const source of sources) expect(await rig.query(`select prefix from ${source}`), source).toEqual([]);
   });

@@ -48,7 +48,12 @@ describe('a batch', () => {
       { kind: 'announce', ...target, count: 2 },
       { kind: 'withdraw', peer, routerTime: 9, rib: 'adj-in-pre', family: 0x280, count: 1 },
     ]);
-    expect(readAttributeSet(records[1])).toEqual({ pathStatus: 2, pathStatusReason: 3, block: hex('40 01 01 00') });
+    expect(readAttributeSet(records[1])).toEqual({
+      pathStatus: 2,
+      pathStatusReason: 3,
+      nlri: null,
+      block: hex('40 01 01 00'),
+    });
     expect(records[1].bytes.subarray(records[1].routesStart, records[1].routesEnd)).toEqual(ROUTES);
   });
 
@@ -82,6 +87,21 @@ describe('a batch', () => {
     const writer = new BatchWriter(connection);
     writer.announce(target, hex(''), hex(routes));
     expect(() => read(writer.finish())).toThrow(fault('malformed'));
+  });
+
+  it('carries the NLRI of a route that is no IP prefix, and is malformed without a whole one', () => {
+    const withNlri = (nlri) => {
+      const writer = new BatchWriter(connection);
+      const route = hex(`80 ${'ff'.repeat(16)} 00 00`);
+      writer.announce({ ...target, family: 0x184 }, hex('40 01 01 00'), route, hex('00000002'), nlri);
+      return writer.finish();
+    };
+    const nlri = hex('20 0000fbf4');
+    const [record] = readBatchRecords(withNlri(nlri));
+    expect(readAttributeSet(record)).toMatchObject({ pathStatus: 2, nlri, block: hex('40 01 01 00') });
+    for (const broken of [undefined, nlri.subarray(0, 4), hex('10 0000')]) {
+      expect(() => read(withNlri(broken))).toThrow(fault('malformed'));
+    }
   });
 
   it('is refused with any octet changed or any end cut off', () => {
