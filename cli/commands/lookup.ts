@@ -1,5 +1,6 @@
 import { Argument } from 'commander';
 import { prefixTerm } from '../../database/queries/route-filter.js';
+import { CHUNK_ROWS } from '../../database/queries/search.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { filterOptions, readFilter, readTerm } from '../filter-options.js';
 import { formatOptions, type FormatOptions } from '../output/format-options.js';
@@ -21,8 +22,11 @@ export const lookup = defineCommand({
     const { readSnapshot } = await import('../tool-database.js');
     const { searchMatches } = await import('../../database/queries/routes.js');
     const { printSearch } = await import('../output/routes.js');
-    await readSnapshot(settings, log, async (client) =>
-      printSearch(options.format, 'route', await searchMatches(client, question)),
-    );
+    const { noteRpkiReasons } = await import('../output/rpki-reasons.js');
+    await readSnapshot(settings, log, async (client) => {
+      const search = await searchMatches(client, question);
+      await printSearch(options.format, 'route', search);
+      if (options.format === 'table') await noteRpkiReasons(client, (await search.page(CHUNK_ROWS)).rows, question.at);
+    });
   },
 });

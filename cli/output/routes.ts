@@ -11,7 +11,7 @@ import { note, print, printRows } from './print.js';
 // prettier-ignore
 const ROUTE_COLUMNS = [
   'router', 'peer_address', 'peer_distinguisher', 'rib', 'family', 'table_state', 'rd', 'prefix', 'path_id', 'labels',
-  'next_hop', 'med', 'local_pref', 'rpki', 'since', 'malformed', 'as_path', 'communities',
+  'next_hop', 'med', 'local_pref', 'rpki', 'aspa', 'since', 'malformed', 'as_path', 'communities',
 ];
 
 // prettier-ignore

@@ -1,5 +1,6 @@
-import { createReadStream, createWriteStream, existsSync } from 'node:fs';
+import { createReadStream, existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { expect, it } from 'vitest';
 import { mrtFileToBmp } from '../../cli/replay/feeds.js';
@@ -20,10 +21,12 @@ const PATIENCE = { timeout: 400_000, interval: 1000 };
 async function askRtrlib(port, questions) {
   const running = run('rpki-rov', ['127.0.0.1', String(port)], { maxBuffer: Infinity, timeout: PATIENCE.timeout });
   running.child.stdin.end(`${questions.join('\n')}\n`);
-  const answers = (await running).stdout.split('\n').filter((line) => line.includes('|'));
+  // It takes the end of its input for an error.
+  const { stdout } = await running.catch((error) => (error.code === 1 ? error : Promise.reject(error)));
+  const answers = stdout.split('\n').filter((line) => line.includes('|'));
   return answers.map((line) => {
     const [question, vrps, state] = line.split('|');
-    const asn = question.split(' ')[2];
+    const asn = String(Number(question.split(' ')[2]) >>> 0);
     const sameOrigin = asn !== '0' && vrps.split(',').some((vrp) => vrp.split(' ')[0] === asn);
     return ['valid', 'not-found', sameOrigin ? 'invalid-length' : 'invalid-origin'][state];
   });
@@ -35,9 +38,12 @@ describeNeeding([corpus, RTR_TOOLS], 'the whole RPKI and a real table', () => {
   it('get the verdicts that RTRlib gives from StayRTR', { timeout: 900_000 }, async () => {
     const file = join(scratchFolder(), 'vrps.json');
     const [, chunks] = await unpacked(createReadStream(`${CORPUS}/rpki/rpki-client-20250720-full.json.bz2`));
-    await pipeline(chunks, createWriteStream(file));
+    const content = await text(chunks);
+    writeFileSync(file, content);
+    // StayRTR leaves out what has expired, which by now is all of it.
+    writeFileSync(`${file}.timeless`, content.replaceAll(/"expires": \d+/g, '"expires": 4000000000'));
     const port = await freePort();
-    await startStayRtr(file, port, { refreshSeconds: 3600 });
+    await startStayRtr(`${file}.timeless`, port, { refreshSeconds: 3600 });
 
     const ribtrail = await startRibtrail('start', { DATABASE_URL: await createDatabase(), RIBTRAIL_RPKI_SOURCE: file });
     const feed = () => ribtrail.sql('select state, vrps, aspas from ribtrail.rpki_feed');

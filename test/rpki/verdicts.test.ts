@@ -113,6 +113,12 @@ describeEachDatabase('RPKI', ({ createDatabase }) => {
     );
   });
 
+  it('shows the covering VRPs in a lookup', async () => {
+    const { stdout, stderr } = await runTool(['lookup', '10.1.17.1'], { DATABASE_URL: database.url });
+    expect(stdout).toContain('invalid-length');
+    expect(stderr).toContain('VRPs that cover 10.1.17.0/24: 10.1.16.0/20-24 AS2, 10.1.0.0/16-20 AS1');
+  });
+
   it('does not judge unless asked', async () => {
     for (const view of ['routes', 'routes_at(now())', 'route_history', "lookup('10.1.0.0')"]) {
       const plan = async (column) => (await lines(`explain verbose select ${column} from ribtrail.${view}`)).join();
