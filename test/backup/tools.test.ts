@@ -41,6 +41,18 @@ describe('the commands', () => {
     expect(await (await startRibtrail('start', env)).sql(counted)).toEqual([{ table_state: 'stale', count: 1000 }]);
   });
 
+  it('back up on a schedule in a scheduler of its own, and to a named file', { timeout: 120_000 }, async () => {
+    const [DATABASE_URL, folder] = [await createDatabase(), scratchFolder()];
+    await fillSample(DATABASE_URL);
+    const schedule = { RIBTRAIL_BACKUP_SCHEDULE: '*/2 * * * * *', RIBTRAIL_BACKUP_DIR: folder };
+    const scheduler = await startRibtrail('scheduler', { DATABASE_URL, ...schedule });
+    const successes = () => scheduler.metric('ribtrail_job_runs_total', 'name="backup",outcome="success"');
+    await expect.poll(successes).toBeGreaterThan(0);
+    expect(await scheduler.stop()).toBe(0);
+    expect(await runTool(['backup', '--out', join(folder, 'named')], { DATABASE_URL })).toMatchObject({ code: 0 });
+    expect(readdirSync(folder)).toEqual(expect.arrayContaining(['named', expect.stringMatching(/\.backup$/)]));
+  });
+
   it('leave nothing that looks valid when a backup is killed', { timeout: 120_000 }, async () => {
     const [DATABASE_URL, folder] = [await createDatabase(), scratchFolder()];
     await fillSample(DATABASE_URL);
