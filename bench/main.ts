@@ -1,7 +1,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
-import { boundedDisk } from './bounded-disk.js';
 import { alertRules } from './alert-rules.js';
+import { boundedDisk } from './bounded-disk.js';
 import { collectorAlone } from './collector-alone.js';
 import { columnstore } from './columnstore.js';
 import { latency } from './latency.js';

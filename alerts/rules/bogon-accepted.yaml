@@ -14,8 +14,9 @@ query: |
   ), tables as (
     select t.*, inspected and table_state in ('live', 'incomplete') as sure, coalesce(counted.routes, 0) as routes
     from ribtrail.inspected_tables t
-    left join (select table_id, count(distinct (prefix, path_id)) as routes from chosen group by table_id) counted
-      using (table_id)
+    left join (
+      select table_id, count(*) as routes from (select distinct table_id, prefix, path_id from chosen) once group by table_id
+    ) counted using (table_id)
   ), views as (
     select
       router, router_address, peer_address, peer_distinguisher, peer_as, peer_role, rib, router_id, peer_id,

@@ -23,11 +23,15 @@ return set_masklen(broadcast(prefix), -1);
 
 -- The AS before the origin and its prepends. Null if there is none, or the path does not end in a sequence.
 create function ribtrail.upstream_of(as_path text) returns bigint
-language sql immutable strict parallel safe
-return (
-  select case when as_path ~ '\d$' and others[cardinality(others)] ~ '^\d+$' then others[cardinality(others)]::bigint end
-  from array_remove(string_to_array(as_path, ' '), substring(as_path from '\d+$')) as others
-);
+language plpgsql immutable strict parallel safe as $$
+declare
+  origin text := split_part(as_path, ' ', -1);
+  others text[] := array_remove(string_to_array(as_path, ' '), origin);
+  upstream text := others[cardinality(others)];
+begin
+  return case when ltrim(origin || upstream, '0123456789') = '' then upstream::bigint end;
+end
+$$;
 
 create view ribtrail_store.watched_table as
 select *, state <> 'stale' and now() <= known_until as current

@@ -191,6 +191,12 @@ describeEachDatabase('rules on the watch list', (suite) => {
     expect(await lab.states('watched-upstream')).toEqual(['resolved']);
   });
 
+  it('finds an upstream only in a sequence', async () => {
+    const paths = ['1 22 2 2', '2 2', '', '1 {2 3}', '1 {2 3} 4', '(65001) 4', '(65001) 3 4'];
+    const found = await lab.rig.lines('select ribtrail.upstream_of(path) from unnest($1::text[]) path', [paths]);
+    expect(found).toEqual(['22', '-', '-', '-', '-', '-', '3']);
+  });
+
   it('proposes a watch list that raises only what it warns of', async () => {
     const router = lab
       .connect('proposal')
