@@ -204,6 +204,7 @@ services:
       <<: *probe
       test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:3000/api/health']
 
+  # It brings its own scheduler, so start it with --scale scheduler=0.
   demo:
     <<: *ribtrail
     profiles: [demo]

@@ -9,7 +9,8 @@ export const LIMIT = 500;
 
 /** The only way in which a variable reaches SQL: as a literal, less the spaces and quotes that come with pasting. */
 export function variable(name: string): string {
-  return `btrim(\${${name}:sqlstring}::text, ' ''"\\')`;
+  // Space, both quotes, and the backslash that :sqlstring puts before a double quote.
+  return `btrim(\${${name}:sqlstring}::text, E'\\x20\\x27\\x22\\x5c')`;
 }
 
 export const PREFIX = `ribtrail.parse_prefix(${variable('prefix')})`;

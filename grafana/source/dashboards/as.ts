@@ -5,7 +5,16 @@ import { asName, ASN, irrStatus, LIMIT, PEER_COLUMNS, RATES, SPAN } from '../sql
 
 const ORIGINATED = `ribtrail.prefixes where origin_as = ${ASN}`;
 const JUDGED = `(select *, ribtrail.rpki_verdict(prefix, origin_as) as rpki from ${ORIGINATED}) judged`;
-const SAMPLE = 10;
+const SAMPLE = 5;
+
+// Table by table, or the planner may read a whole index for each prefix.
+const SAMPLED_PATHS = `
+  with sample as materialized (select array(select prefix from ${ORIGINATED} order by routes desc, prefix limit ${SAMPLE}) as prefixes)
+  select prefix, as_path, count(*) as routes
+  from sample, ribtrail.tables each_table, lateral (
+    select prefix, as_path from ribtrail.routes
+    where table_id = each_table.table_id and prefix = any (sample.prefixes) offset 0) route
+  group by 1, 2`;
 
 export const asView: Board = {
   name: 'as',
@@ -35,10 +44,8 @@ export const asView: Board = {
          (select upstream.asn = any (providers) from ribtrail.aspas where customer_as = ${ASN}) as in_aspa
        from (
          select (regexp_match(as_path, '(\\d+)(?: ' || ${ASN} || ')+\\Z'))[1]::bigint as asn,
-           count(distinct prefix) as prefixes, count(*) as routes
-         from (select prefix as sampled from ${ORIGINATED} order by routes desc, prefix limit ${SAMPLE}) sample,
-           lateral (select prefix, as_path from ribtrail.routes where prefix = sampled and origin_as = ${ASN} offset 0) route
-         group by 1) upstream
+           count(distinct prefix) as prefixes, sum(routes) as routes
+         from (${SAMPLED_PATHS}) paths group by 1) upstream
        where asn <> ${ASN} order by routes desc`,
       { width: 12, height: 11, description: `The AS before it in the paths of its ${SAMPLE} most seen prefixes.` },
     ),

@@ -21,7 +21,9 @@ const LINKS = once(
    max_bandwidth, adjacency_sids`,
 );
 const PREFIXES = once('reach', 'ls_prefixes', 'node_key, igp_router_id, prefix, metric, prefix_sids');
-const NAMES = 'names as (select node_key, max(name) as name from node group by 1)';
+// A map rather than a join, which the planner takes for one of single rows and runs as nested loops.
+const NAMES =
+  'names as materialized (select jsonb_object_agg(node_key, name) as name_of from node where name is not null)';
 
 export const linkState: Board = {
   name: 'link-state',
@@ -66,13 +68,11 @@ export const linkState: Board = {
     table(
       'Links',
       `with ${NODES}, ${LINKS}, ${NAMES}
-       select coalesce(here.name, local_id) as local_node, coalesce(there.name, remote_id) as remote_node,
+       select coalesce(name_of ->> local_node_key::text, local_id) as local_node,
+         coalesce(name_of ->> remote_node_key::text, remote_id) as remote_node,
          host(interface_address) as interface_address, host(neighbor_address) as neighbor_address, igp_metric,
          te_metric, max_bandwidth, adjacency_sids::text, since, table_state
-       from link
-       left join names here on here.node_key = local_node_key
-       left join names there on there.node_key = remote_node_key
-       order by 1, 2`,
+       from link, names order by 1, 2`,
     ),
     table(
       'Nodes',
@@ -84,8 +84,9 @@ export const linkState: Board = {
     table(
       'Prefixes',
       `with ${NODES}, ${NAMES}, ${PREFIXES}
-       select text(prefix) as prefix, coalesce(name, igp_router_id) as node, metric, prefix_sids::text, table_state
-       from reach left join names using (node_key) order by reach.prefix limit ${LIMIT}`,
+       select text(prefix) as prefix, coalesce(name_of ->> node_key::text, igp_router_id) as node, metric,
+         prefix_sids::text, table_state
+       from reach, names order by reach.prefix limit ${LIMIT}`,
     ),
     tableSizes(`family like 'link-state-%' and ${CHOSEN_PEER}`),
   ],
