@@ -20,7 +20,11 @@ import type { Deployment } from './stage.js';
 const REAL_EXPORT = `${CORPUS}/rpki/rpki-client-20250720-full.json.bz2`;
 const FLOOR_TABLE = `create schema floor; create table floor.vrps (like ribtrail_store.vrp including all);
   alter table floor.vrps drop until`;
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
+/** On Linux, `maxRSS` starts from the size of the parent process. */
+const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync } from 'node:fs';
+  const ownPeak = () => readFileSync('/proc/self/status', 'utf8').match(/VmHWM:[^0-9]*([0-9]+)/)[1];
+  process.on('exit', () => console.log(process.platform === 'linux' ? ownPeak() : process.resourceUsage().maxRSS));`)}`;
 
 /** It changes with any insert, update or delete. */
 const ROW_VERSIONS = `select count(*) + sum(xmin::text::bigint + xmax::text::bigint) from (
