@@ -59,7 +59,7 @@ function Unfinished<Body>({ list, found, enough, searched }: Progress<Body>): VN
   });
   return (
     <Notice tone="warn">
-      <strong>This search is not finished.</strong> No index answers it, so it reads a part at a time:{' '}
+      <strong>This search is not finished.</strong> It reads a part at a time, and has{' '}
       {plural(found, 'match', 'matches')} so far
       {searched !== undefined && `, in about ${Math.floor(searched * 100)}% of the data`}.{' '}
       <button onClick={() => setGoal(searching ? 0 : found + enough)}>{searching ? 'Stop' : 'Keep searching'}</button>

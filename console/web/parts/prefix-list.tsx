@@ -23,10 +23,11 @@ interface Props {
 
 /** Prefixes that are in any table now. */
 export function PrefixList({ filter, empty, except }: Props): VNode {
-  const url = apiUrl('prefixes', { ...filter, limit: except ? 20 : 100 });
+  const limit = except ? 20 : 100;
+  const url = apiUrl('prefixes', { ...filter, limit });
   const list = usePages<Findings<'prefixes', Originated>>(url, 15_000);
   return (
-    <Found list={list} name="prefixes" quiet={except !== undefined}>
+    <Found list={list} name="prefixes" bounded={limit} quiet={except !== undefined}>
       {(prefixes) => (
         <Table<Originated>
           rows={prefixes.filter(({ prefix }) => prefix !== except)}

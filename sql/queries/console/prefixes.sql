@@ -1,11 +1,11 @@
--- $1 pairs of prefix and origin that are in one of the tables $2 now, from the key ($3, $4) on; $5 origin, $6 within,
--- $7 covering. The index may name too many, so each is looked for, in the largest tables first.
+-- $1 pairs of prefix and origin from the key ($3, $4) on; $5 origin, $6 within, $7 covering. The index may name too
+-- many, so each is looked for in the tables $2, the largest first. `routed` says whether it was found.
 with searched as (
   select array_agg(id order by routes desc) as ids from ribtrail_store.rib_table where id = any ($2)
 )
 select
   text(known.prefix) as prefix, nullif(known.origin_as, -1) as origin_as, found.rpki,
-  ribtrail.irr_status(known.prefix, known.origin_as) as irr
+  ribtrail.irr_status(known.prefix, known.origin_as) as irr, first.table_id is not null as routed
 from (
   select distinct prefix, origin_as
   from (
@@ -27,8 +27,9 @@ from (
     )
   ) named
   order by prefix, origin_as
+  limit $1
 ) known
-cross join lateral (
+left join lateral (
   select hit.table_id, hit.path
   from unnest((select ids from searched)) as chosen (id)
   cross join lateral (
@@ -39,10 +40,9 @@ cross join lateral (
     offset 0
   ) hit
   limit 1
-) first
-cross join lateral (
+) first on true
+left join lateral (
   select rpki from ribtrail.routes where table_id = first.table_id and prefix = known.prefix and path_key = first.path
   offset 0
-) found
+) found on true
 order by known.prefix, known.origin_as
-limit $1
