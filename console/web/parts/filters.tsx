@@ -44,10 +44,12 @@ export function Filters({ fields, submit = setQuery, values, children }: Props):
   const current = { ...useFilters(fields), ...values };
   const input = ({ name, example, choices, size = 13 }: Field): VNode =>
     choices ? (
-      <select name={name} defaultValue={current[name] ?? ''}>
+      <select name={name}>
         <option value="">any</option>
         {choices.map((choice) => (
-          <option value={choice}>{choice}</option>
+          <option value={choice} selected={choice === current[name]}>
+            {choice}
+          </option>
         ))}
       </select>
     ) : (

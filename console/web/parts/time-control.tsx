@@ -15,6 +15,7 @@ interface Props {
 }
 
 const DAY_MS = 86_400_000;
+const STEPS = 500;
 
 /** Rewinds a page by setting `at` in its address. */
 export function TimeControl({ at, changes = [] }: Props): VNode {
@@ -27,6 +28,8 @@ export function TimeControl({ at, changes = [] }: Props): VNode {
   const end = clock ? Date.parse(clock.now) : Date.now();
   const oldest = Math.min(Date.parse(changes.at(-1)?.time ?? '') || end - DAY_MS, moment || end);
   const start = Math.max(oldest - (end - oldest) / 20, Math.ceil(Date.parse(clock?.history_start ?? '')) + 1 || 0);
+
+  const momentAt = (slider: HTMLInputElement): number => start + (slider.valueAsNumber * (end - start)) / STEPS;
 
   const latest = changes.find(({ time }) => at === undefined || time <= at);
   const following = at === undefined ? undefined : changes.findLast(({ time }) => time > at);
@@ -67,11 +70,11 @@ export function TimeControl({ at, changes = [] }: Props): VNode {
           aria-label="Moment"
           aria-valuetext={label ?? 'now'}
           min={0}
-          max={500}
-          value={(500 * ((dragged ?? (moment || end)) - start)) / (end - start)}
-          onInput={({ currentTarget }) => setDragged(start + (currentTarget.valueAsNumber * (end - start)) / 500)}
+          max={STEPS}
+          value={(STEPS * ((dragged ?? (moment || end)) - start)) / (end - start)}
+          onInput={({ currentTarget }) => setDragged(momentAt(currentTarget))}
           onChange={({ currentTarget }) => {
-            setQuery({ at: currentTarget.valueAsNumber === 500 ? undefined : iso(dragged ?? end) });
+            setQuery({ at: currentTarget.valueAsNumber === STEPS ? undefined : iso(momentAt(currentTarget)) });
             setDragged(undefined);
           }}
         />
