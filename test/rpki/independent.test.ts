@@ -53,9 +53,10 @@ describeNeeding([corpus, RTR_TOOLS], 'the whole RPKI and a real table', () => {
       and not exists (select from ribtrail_store.prefix_delta union all select from ribtrail_store.verdict_recheck)`;
     await expect.poll(() => ribtrail.sql(done), PATIENCE).toHaveLength(1);
 
-    // No VRP names AS 2147483647, so it stands for an origin that is a set.
+    // An empty path comes from the peer's own AS. No VRP names AS 2147483647, so it stands for a set.
+    const origin = "coalesce(origin_as, case when as_path = '' then peer_as else 2147483647 end)";
     const routes = await ribtrail.sql(`select rpki,
-      concat_ws(' ', host(prefix), masklen(prefix), coalesce(origin_as, 2147483647)) as question from ribtrail.routes`);
+      concat_ws(' ', host(prefix), masklen(prefix), ${origin}) as question from ribtrail.routes`);
     const theirs = await askRtrlib(
       port,
       routes.map(({ question }) => question),
