@@ -37,7 +37,7 @@ async function seconds(work: () => Promise<unknown>): Promise<number> {
 }
 
 /** A whole `ribtrail rpki refresh`, from the start of its process, on a file that is newly written. */
-async function refresh({ database }: Deployment, content: Buffer): Promise<{ seconds: number; peakMb: number }> {
+export async function refresh({ database }: Deployment, content: Buffer): Promise<{ seconds: number; peakMb: number }> {
   const folder = mkdtempSync(join(tmpdir(), 'ribtrail-bench-'));
   try {
     const env = { DATABASE_URL: database.url, RIBTRAIL_RPKI_SOURCE: join(folder, 'vrps.json') };
@@ -51,15 +51,17 @@ async function refresh({ database }: Deployment, content: Buffer): Promise<{ sec
   }
 }
 
+export async function wholeRpki(): Promise<Buffer> {
+  if (existsSync(REAL_EXPORT)) return buffer((await unpacked(createReadStream(REAL_EXPORT)))[1]);
+  return Buffer.from(JSON.stringify(demoExport(buildNetwork(1_200_000, 1))));
+}
+
 /** The whole RPKI beside a bare COPY of its rows, the same again, and then a full table to judge. */
 export async function rpki(): Promise<(deployment: Deployment) => Promise<Figure[]>> {
-  const real = existsSync(REAL_EXPORT);
-  const content = real
-    ? await buffer((await unpacked(createReadStream(REAL_EXPORT)))[1])
-    : Buffer.from(JSON.stringify(demoExport(buildNetwork(1_200_000, 1))));
+  const content = await wholeRpki();
   const { vrps } = await readExport('the export', Readable.from([content]));
   const count = vrps.size;
-  console.log(`\nInput: ${real ? 'the RPKI of July 2025' : 'a generated RPKI'}, ${count} VRPs.`);
+  console.log(`\nInput: ${existsSync(REAL_EXPORT) ? 'the RPKI of July 2025' : 'a generated RPKI'}, ${count} VRPs.`);
   const rows = vrpRows('floor.vrps');
   const now = nowMicros();
   for (const vrp of vrps) writeVrp(rows, now, vrp);

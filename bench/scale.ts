@@ -1,9 +1,12 @@
 import { Random } from '../cli/demo/random.js';
+import { onlyRow } from '../database/database.js';
 import { asPathIn, prefixText } from './expected.js';
 import { churn, dumpFrom, fullTable, type TableInput } from './input.js';
 import { smallTable } from './many-routers.js';
 import { percentile, type Figure } from './report.js';
 import { BenchRouter } from './router.js';
+import { refresh, wholeRpki } from './rpki.js';
+import { consolePages, dashboards, type Subject } from './screens.js';
 import type { Deployment } from './stage.js';
 
 // 30 full tables and 1,970 small ones make 20 million routes. BENCH_FULL_TABLES makes a trial shorter.
@@ -14,15 +17,21 @@ const SMALL_TABLE_ROUTES = 1360;
 const CHURN_ROUNDS = 7;
 const SAMPLES = 60;
 
-const STORED_BYTES = `
-  select sum(pg_total_relation_size(oid)) from pg_class
-  where relkind = 'r' and relnamespace = 'ribtrail_store'::regnamespace`;
+const DATABASE_BYTES = 'select pg_database_size(current_database())';
+
+/** A prefix that every full table has, from a large origin, and a full-table peer. */
+const SUBJECT = `
+  select prefix, origin_as::float8 as asn, peer_id as "peerId", router_id as "routerId" from ribtrail.routes
+  where router = 'full0' and origin_as = (
+    select origin_as from ribtrail.prefixes group by 1 order by count(*) desc offset 100 limit 1)
+  limit 1`;
 
 /** Load rate, disk, memory and searches at 20 million routes in 2,000 tables. */
 export async function scale(): Promise<(deployment: Deployment) => Promise<Figure[]>> {
   const table = await fullTable();
   const small = smallTable(table.identicalDump, SMALL_TABLE_ROUTES);
   const round = await churn();
+  const vrps = await wholeRpki();
 
   return async (deployment) => {
     const peak = (when: string): Figure[] =>
@@ -36,6 +45,8 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
       return (await loadFull(index)) + (await loadFull(index + 1));
     };
 
+    await refresh(deployment, vrps);
+    const bytesBefore = await deployment.count(DATABASE_BYTES);
     const firstSeconds = await loadMillion(0);
     const peakAtFirst = peak('at the first million');
     const began = performance.now();
@@ -55,7 +66,7 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
     const wanted = FULL_TABLES * table.expected.size + SMALL_ROUTERS * SMALL_TABLES_EACH * small.expected.size;
     if (routes !== wanted) throw new Error(`${routes} routes instead of ${wanted}`);
     for (const index of [0, FULL_TABLES - 1]) await table.expected.check(deployment.database, `full${index}`);
-    const bytes = await deployment.count(STORED_BYTES);
+    const bytes = (await deployment.count(DATABASE_BYTES)) - bytesBefore;
 
     const churning = await BenchRouter.connect(deployment, 'churn');
     const moments: Date[] = [];
@@ -65,6 +76,7 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
     }
     await deployment.settled();
     await deployment.database.query('analyze');
+    const subject = onlyRow(await deployment.database.query<Subject>(SUBJECT));
 
     return [
       { name: 'Routes', value: routes },
@@ -75,6 +87,8 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
       ...peakAtFirst,
       ...peak('at the end'),
       ...(await searches(deployment, table, moments)),
+      ...(await dashboards(deployment, subject)),
+      ...(await consolePages(deployment, subject)),
     ];
   };
 }

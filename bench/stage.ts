@@ -33,6 +33,8 @@ export class Deployment {
     readonly processes: readonly Daemon[],
     /** Holds the Kafka settings too, where there is a Kafka. */
     readonly settings: Readonly<Record<string, string>>,
+    /** Resolves with its address. */
+    readonly startConsole: () => Promise<string>,
   ) {}
 
   async connectRouter(): Promise<Socket> {
@@ -115,7 +117,9 @@ export class Stage {
         await this.#startRole('consumer', { ...kafkaSettings, DATABASE_URL: database.url }, processes);
         await this.#startRole('collector', settings, processes);
       }
-      return await measure(new Deployment(database, bmpPort, processes, settings));
+      const { url } = database;
+      const startConsole = (): Promise<string> => this.#startRole('console', { DATABASE_URL: url }, processes);
+      return await measure(new Deployment(database, bmpPort, processes, settings, startConsole));
     } finally {
       await database?.close();
       for (const running of processes.toReversed()) await running.stop();
@@ -131,7 +135,7 @@ export class Stage {
     rmSync(this.#root, { recursive: true, force: true, maxRetries: 5 });
   }
 
-  async #startRole(role: string, settings: Record<string, string>, processes: Daemon[]): Promise<void> {
+  async #startRole(role: string, settings: Record<string, string>, processes: Daemon[]): Promise<string> {
     const http = `127.0.0.1:${await freePort()}`;
     const env = { PATH: process.env.PATH, RIBTRAIL_HTTP_LISTEN: http, ...settings };
     const profile = process.env.BENCH_PROFILE_DIR;
@@ -141,6 +145,7 @@ export class Stage {
     processes.push(daemon);
     const isReady = async (): Promise<boolean> => (await fetch(`http://${http}/readyz`)).ok;
     await daemon.waitFor('/readyz', () => isReady().catch(() => false));
+    return `http://${http}`;
   }
 
   async #startServices(): Promise<{ url: string; brokers: string }> {
