@@ -99,7 +99,13 @@ describe('replay', () => {
       expect.stringMatching(/is cut short .* copy the file again/),
     ]);
     await stored('cut');
-    expect(await rows('cut', 'prefix')).toEqual(['11.0.0.0/8']);
+    expect(await rows('cut', 'prefix, table_state')).toEqual(['11.0.0.0/8|incomplete']);
+  });
+
+  it('warns of raw BMP that ends inside a message, and succeeds', async () => {
+    const up = peerUp({ address: '192.0.2.7', asn: 64501 });
+    expect(await replay(file('raw', up, up.subarray(0, 9)), '--router', 'raw')).toMatch(/^Warning: .* ends inside/m);
+    await stored('raw');
   });
 });
 

@@ -55,6 +55,7 @@ export const replay = defineCommand({
       if (summary.messages > 0 || summary.skipped.size > 0 || summary.faults.length === 0) {
         console.log(describeSummary(summary, formatEndpoint(target), seconds));
       }
+      for (const warning of summary.warnings) console.error(`Warning: ${printable(warning)}`);
       for (const fault of summary.faults) console.error(`ribtrail: ${printable(fault)}`);
       if (summary.faults.length > 0) process.exitCode = 1;
     };

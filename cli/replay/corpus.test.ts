@@ -40,6 +40,7 @@ describe.skipIf(!existsSync(corpus))('real recordings (needs ../shared/corpus)',
           hash.update(message);
           connection.messages++;
         },
+        lost: () => expect.unreachable(),
         close: (partial) => (connection.sha256 = hash.update(partial).digest('hex')),
       };
     });

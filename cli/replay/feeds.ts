@@ -12,6 +12,10 @@ import { sysNameOf, withSysName, type RouterNames } from './router-names.js';
 export interface Feed {
   push(chunk: Buffer): void;
   endFile(): void;
+  /** Called after a fault, for a format whose tables then lack routes. */
+  fail?(): void;
+  /** After `endFile`: what is odd about the file but no fault, as a clause to follow its name. */
+  warning?(): string | undefined;
   /** Closes its connections, after a fault too. */
   close(): void;
   readonly counts: { announced?: Tally; withdrawn?: Tally; skipped?: Tally };
@@ -40,6 +44,9 @@ function namedSink(outbox: Outbox, nameFor: (sysName: string) => string): BmpSin
       stream = { router: nameFor(sysNameOf(message)) };
       for (const first of withSysName(message, stream.router)) outbox.message(stream, first);
     },
+    lost() {
+      if (stream) outbox.lost(stream);
+    },
     close(partial) {
       if (stream) outbox.close(stream, partial);
     },
@@ -61,8 +68,9 @@ export function bmpFeed({ outbox, names, path, router }: FeedContext): Feed {
       }
     },
     endFile() {
-      if (framer.pendingBytes > 0) throw new FormatError(`is cut short inside the message at byte ${framer.offset}`);
+      if (framer.offset === 0) throw new FormatError('ends inside its first message');
     },
+    warning: () => (framer.pendingBytes > 0 ? `ends inside the message at byte ${framer.offset}` : undefined),
     close: () => sink.close(Buffer.alloc(0)),
   };
 }
@@ -90,6 +98,7 @@ export function mrtFeed({ outbox, names, path, router }: FeedContext): Feed {
     counts: converter,
     push: (chunk) => converter.push(chunk),
     endFile: () => converter.endFile(),
+    fail: () => stream && outbox.lost(stream),
     close: () => stream && outbox.close(stream),
   };
 }

@@ -1,13 +1,18 @@
 import { once } from 'node:events';
 import type { Endpoint } from '../../common/endpoint.js';
+import { ROUTE_MONITORING, TERMINATION } from '../../protocol/bmp/message-types.js';
+import { bmpMessage } from '../../protocol/encode/bmp.js';
 import { Link } from './link.js';
 
-const TERMINATION = 5;
+/** BMP cannot say that routes were lost. One that names no peer cannot be read, which puts every table in doubt. */
+const LOST_ROUTES = bmpMessage(ROUTE_MONITORING);
 
 /** One connection's worth of messages. Streams of equal `router` are one router at the collector. */
 export interface Stream {
   readonly router: string;
   link?: Link;
+  /** Its last message was a Termination. */
+  ended?: boolean;
 }
 
 type Step = { stream: Stream; parts: Buffer[]; terminates: boolean } | { stream: Stream; close: true };
@@ -31,7 +36,13 @@ export class Outbox {
 
   message(stream: Stream, message: Buffer): void {
     this.messages++;
-    this.#append(stream, message, message[5] === TERMINATION);
+    stream.ended = message[5] === TERMINATION;
+    this.#append(stream, message, stream.ended);
+  }
+
+  /** Has the collector mark the router's tables incomplete, since the recording lacks messages here. */
+  lost(stream: Stream): void {
+    if (!stream.ended) this.#append(stream, LOST_ROUTES, false);
   }
 
   /** `partial` is an unfinished last message, sent so that the collector sees what the original one saw. */

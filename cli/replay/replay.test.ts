@@ -7,7 +7,7 @@ import { translate } from '../../test/collector/translate.js';
 import { freePort } from '../../test/harness/ports.js';
 import { scratchFolder } from '../../test/harness/suites.js';
 import { waitFor } from '../../test/harness/wait.js';
-import { bgp4mp, ipPackets, pcapFile, peerIndex, ribRecord } from '../../test/replay/fixtures.js';
+import { bgp4mp, ipPacket, ipPackets, pcapFile, peerIndex, ribRecord } from '../../test/replay/fixtures.js';
 import { startSink } from '../../test/replay/sink.js';
 import { replay } from './replay.js';
 import { sysNameOf } from './router-names.js';
@@ -54,7 +54,7 @@ describe('formats', () => {
     ['an empty file', hex(''), /is empty\. Give raw BMP/, []],
     ['text', Buffer.from('<html>404 Not Found</html>'), /is not in a known format\. Give raw BMP/, []],
     ['xz', hex('fd377a585a00 0004e6d6b446'), /is packed with xz\. Give/, []],
-    ['cut BMP', stream.subarray(0, -1), /is cut short inside the message at byte 12\. The messages before/, [hello]],
+    ['BMP without a whole message', hello.subarray(0, -1), /ends inside its first message/, []],
     ['BMP that goes astray', join(hello, Buffer.from('oops')), /is damaged at byte 12: the version/, [hello]],
     ['cut gzip', gzipSync(stream).subarray(0, -6), /its gzip data cannot be unpacked to the end/, [stream]],
     ['cut bzip2', HELLO_BZIP2.subarray(0, 30), /its bzip2 data cannot be unpacked to the end/, []],
@@ -63,6 +63,33 @@ describe('formats', () => {
       faults: [expect.stringMatching(fault)],
       streams: [...sent, up],
     });
+  });
+
+  it('only warns of raw BMP that ends inside a message', async () => {
+    expect(await send([file(stream.subarray(0, -1)), file(stream)], { router: 'r1' })).toMatchObject({
+      faults: [],
+      warnings: [expect.stringMatching(/ends inside the message at byte 12\. Every whole message was sent/)],
+      streams: [hello, stream],
+    });
+  });
+
+  const holed = (before, after) => pcapFile([ipPacket(0, before), ipPacket(before.length + 9, after)]);
+  it.each([
+    ['a hole in a capture', holed(stream, up), ['peer-up', 'lost', 'peer-up']],
+    ['a hole before the first message', holed(hello.subarray(0, 3), up), ['peer-up', 'lost']],
+    ['a hole after a Termination', holed(join(stream, termination()), hex('00')), ['peer-up']],
+    [
+      'captured bytes that are not BMP',
+      pcapFile([ipPacket(0, join(stream, hex('ffffffffffff'), up, termination()))]),
+      ['peer-up', 'lost', 'peer-up'],
+    ],
+    ['a cut MRT file', join(dump, dump.subarray(0, 20)), ['peer-up', 'announce', 'lost']],
+  ])('tells the collector what %s means for the tables', async (_name, bytes, expected) => {
+    const { streams, faults } = await send([file(bytes)]);
+    const kinds = translate(streams[0]).records.flatMap(({ peer, kind }) =>
+      peer ? [kind] : kind === 'undecodable' ? ['lost'] : [],
+    );
+    expect([kinds, streams.length, faults.length]).toEqual([expected, 1, 1]);
   });
 
   it('sends nothing if a name is wrong', async () => {

@@ -28,6 +28,7 @@ export interface Summary {
   readonly skipped: Tally;
   /** One line for each file that could not be sent whole. */
   readonly faults: readonly string[];
+  readonly warnings: readonly string[];
   /** Connections that are being held open. */
   readonly holding: number;
 }
@@ -71,6 +72,7 @@ class Replay {
   readonly #names = new RouterNames();
   readonly #feeds: Feed[] = [];
   readonly #faults: string[] = [];
+  readonly #warnings: string[] = [];
   /** The MRT connection that goes on with the next file. */
   #sharedFeed: Feed | undefined;
 
@@ -88,9 +90,12 @@ class Replay {
       feed = this.#feedFor(input.format, path);
       await this.#pump(input, feed, path, size);
       whole = true;
+      const warning = feed.warning?.();
+      if (warning !== undefined) this.#warnings.push(`${path} ${warning}. Every whole message was sent.`);
     } catch (error) {
       if (!(error instanceof FormatError || error instanceof PackingError)) throw error;
       this.#faults.push(`${path} ${error.message}. ${input ? REMEDIES[input.format] : FORMATS}`);
+      (feed ?? this.#sharedFeed)?.fail?.();
     } finally {
       input?.close();
     }
@@ -133,7 +138,8 @@ class Replay {
       }
     }
     const { connections, messages, bytes, unfinished, holding } = this.outbox;
-    return { connections, messages, bytes, unfinished, holding, ...totals, faults: this.#faults };
+    const remarks = { faults: this.#faults, warnings: this.#warnings };
+    return { connections, messages, bytes, unfinished, holding, ...totals, ...remarks };
   }
 }
 

@@ -23,7 +23,7 @@ function read(file, format = captureFormat(file)) {
     const connection = { source, bytes: EMPTY };
     const add = (bytes) => (connection.bytes = join(connection.bytes, bytes));
     connections.push(connection);
-    return { message: add, close: add };
+    return { message: add, lost() {}, close: add };
   });
   let fault;
   try {

@@ -7,6 +7,8 @@ import { readSegment, type Flow } from './segments.js';
 /** Receives one router's connection. */
 export interface BmpSink {
   message(message: Buffer): void;
+  /** Messages are missing here. It is never called before the first message. */
+  lost(): void;
   /** `partial` is the start of a last message that the capture does not finish. */
   close(partial: Buffer): void;
 }
@@ -60,20 +62,23 @@ export class CaptureReader {
     let lostBeforeStart: string | undefined;
     const lose = (what: string): void => {
       const where = `at byte ${offset} from ${endpoint(flow.source, flow.sourcePort)} (${what})`;
-      if (sink) this.#noteLoss(where);
+      if (sink) this.#noteLoss(sink, where);
       else lostBeforeStart ??= where;
     };
+    const noteFaults = (): void => {
+      for (; faults < finder.framingFaults; faults++) lose('bytes that are not BMP');
+    };
     const finder = new BmpFinder((message) => {
-      if (!sink) {
-        this.#connections++;
-        if (lostBeforeStart !== undefined) this.#noteLoss(lostBeforeStart);
-      }
-      (sink ??= this.open(flow)).message(message);
+      noteFaults();
+      if (sink) return sink.message(message);
+      this.#connections++;
+      (sink = this.open(flow)).message(message);
+      if (lostBeforeStart !== undefined) this.#noteLoss(sink, lostBeforeStart);
     });
     return {
       data: (bytes) => {
         if (sink ?? finder.skippedBytes < MAX_SEARCH_BYTES) finder.push(bytes);
-        for (; faults < finder.framingFaults; faults++) lose('bytes that are not BMP');
+        noteFaults();
         offset += bytes.length;
       },
       hole(length) {
@@ -91,7 +96,8 @@ export class CaptureReader {
     };
   }
 
-  #noteLoss(where: string): void {
+  #noteLoss(sink: BmpSink, where: string): void {
+    sink.lost();
     (this.#loss ??= { count: 0, first: where }).count++;
   }
 }
