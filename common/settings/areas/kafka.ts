@@ -36,7 +36,7 @@ export const kafka = {
       placeholder: 'N',
       help: 'For a topic that is created. Unset: three, or as many brokers as there are.',
     },
-    retention: { schema: duration, default: '24h', placeholder: 'TIME', help: 'For a topic that is created.' },
+    retention: { schema: duration, default: '48h', placeholder: 'TIME', help: 'For a topic that is created.' },
     tls: { schema: yesOrNo, placeholder: 'BOOL', help: 'Connect with TLS. Unset: on if a certificate is given.' },
     tlsCa: { schema: pem, placeholder: 'PEM', help: "The authority of the brokers' certificates. Unset: Node's own." },
     tlsCert: { schema: pem, placeholder: 'PEM', help: 'A client certificate.' },
