@@ -1,8 +1,9 @@
 import { realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { OperatorError } from '../common/errors.js';
-import type { Database } from '../database/database.js';
+import type { Client, Database } from '../database/database.js';
 import { readStorage } from '../database/migrate.js';
+import { sqlFile } from '../database/sql-files.js';
 import { backupName, writeWhole } from './files.js';
 import { outputOf, ProgramError } from './pg-dump/programs.js';
 import { writePortable } from './portable/write.js';
@@ -41,9 +42,21 @@ async function fileAt(path: string, name: string): Promise<string> {
   throw new OperatorError(`${path} is not an ordinary file. Give --out a file or a folder.`);
 }
 
-async function writeDump({ url }: Database, file: string, signal: AbortSignal): Promise<number> {
+/** pg_dump takes its snapshot before its locks, and a chunk that compression truncates in between would be dumped empty. */
+async function* dumpHoldingChunks(holder: Client, url: string, signal: AbortSignal): AsyncGenerator<Buffer> {
+  await holder.query(sqlFile('backup/hold-chunks'));
+  // It could queue behind someone who waits for the holder: a deadlock that the server cannot see.
+  yield* outputOf('pg_dump', ['--format=custom', '--lock-wait-timeout=120s'], { url, signal });
+  // This fails if the locks were lost meanwhile.
+  await holder.query('select');
+}
+
+async function writeDump(database: Database, file: string, signal: AbortSignal): Promise<number> {
   try {
-    return await writeWhole(file, outputOf('pg_dump', ['--format=custom'], { url, signal }));
+    return await database.transaction(
+      (holder) => writeWhole(file, dumpHoldingChunks(holder, database.url, signal)),
+      'begin isolation level read committed; set local idle_in_transaction_session_timeout = 0',
+    );
   } catch (error) {
     if (!(error instanceof ProgramError)) throw error;
     const remedy = "pg_dump must be no older than the server, and DATABASE_URL must name the database's owner.";

@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openBackup, verifyBackup } from '../../backup/restore.js';
+import { takeBackup } from '../../backup/take.js';
 import { packagePath } from '../../common/package-root.js';
 import { query, TIMESCALE, useDatabases } from '../harness/database.js';
-import { Daemon, run } from '../harness/processes.js';
+import { Daemon, findProgram, run } from '../harness/processes.js';
 import { describeNeeding, scratchFolder } from '../harness/suites.js';
 import { fillSample, NEVER, PG_DUMP, publicRows, QUIETLY, using } from './sample.js';
 
@@ -139,6 +140,36 @@ describeNeeding([TIMESCALE, PG_DUMP], 'a dump of TimescaleDB', () => {
       /compress_hyper.*Do not rely/,
     );
     expect(await query(source, "select from pg_database where datname like 'ribtrail_verify_%'")).toEqual([]);
+  }, 120_000);
+
+  it("keeps the rows of a chunk that is compressed between pg_dump's snapshot and its locks", async () => {
+    const folder = scratchFolder();
+    const [began, go] = [join(folder, 'began'), join(folder, 'go')];
+    const late = `touch ${began}; until [ -s ${go} ] || ! kill -0 $PPID; do sleep 0.1; done
+      exec ${findProgram('pg_dump')} --snapshot="$(cat ${go})" "$@"`;
+    writeFileSync(join(folder, 'pg_dump'), `#!/bin/sh\n${late}\n`, { mode: 0o755 });
+    vi.stubEnv('PATH', `${folder}:${process.env.PATH}`);
+    onTestFinished(() => void vi.unstubAllEnvs());
+
+    const url = await createDatabase();
+    await fillSample(url);
+    const taken = await using(url, async (database) => {
+      const taking = takeBackup(database, { folder }, NEVER);
+      await expect.poll(() => existsSync(began)).toBe(true);
+      return database.transaction(async (client) => {
+        const [{ snapshot }] = (await client.query('select pg_export_snapshot() as snapshot')).rows;
+        await database.query(`set timescaledb.compress_truncate_behaviour = truncate_or_delete;
+          select compress_chunk(c) from show_chunks('ribtrail_store.route_change') c limit 1`);
+        writeFileSync(go, snapshot);
+        return taking;
+      }, 'begin isolation level repeatable read');
+    });
+    const { tables } = await openBackup(taken.file, NEVER);
+    const chunks = await query(url, "select c::text as chunk from show_chunks('ribtrail_store.route_change') c");
+    const dumped = chunks.map(({ chunk }) => tables.find(({ table }) => table === chunk).rows);
+    expect(dumped.reduce((sum, rows) => sum + rows)).toBe(
+      (await query(url, 'select from ribtrail_store.route_change')).length,
+    );
   }, 120_000);
 
   it('is refused by a server without that version', async () => {
