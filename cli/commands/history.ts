@@ -4,7 +4,6 @@ import { readAddress } from '../../database/queries/typed-input.js';
 import { defineCommand, type Invocation } from '../command.js';
 import { ALL_FILTERS, filterOptions, readFilter, readTerm } from '../filter-options.js';
 import { formatOptions, type FormatOptions } from '../output/format-options.js';
-import { note } from '../output/print.js';
 import { limitOption, readLimit, readTime, timeOption, type SearchOptions } from '../search-options.js';
 
 type Options = FormatOptions & SearchOptions & { change?: string; order: string };
@@ -38,11 +37,8 @@ export const history = defineCommand({
     const { readSnapshot } = await import('../tool-database.js');
     const { searchHistory } = await import('../../database/queries/history.js');
     const { printSearch } = await import('../output/routes.js');
-    await readSnapshot(settings, log, async (client) => {
-      const search = await searchHistory(client, question);
-      const start = search.moments?.from ?? '';
-      if (question.from !== undefined && question.from < start) note(`The oldest moment available is ${start}.`);
-      await printSearch(options.format, 'change', search, limit);
-    });
+    await readSnapshot(settings, log, async (client) =>
+      printSearch(options.format, 'change', await searchHistory(client, question), limit),
+    );
   },
 });

@@ -4,6 +4,7 @@ import { dumpTables } from '../../database/queries/mrt-export.js';
 import type { RouteQuestion } from '../../database/queries/routes.js';
 import type { Row, Rows } from '../../database/queries/rows.js';
 import { allRows, type Moments, type Search } from '../../database/queries/search.js';
+import { noticeAbout } from '../../database/queries/span.js';
 import { doubtAbout, findTables, type Table } from '../../database/queries/tables.js';
 import { note, print, printRows } from './print.js';
 
@@ -34,7 +35,8 @@ export async function printSearch<Key>(
   search: Search<Key>,
   limit?: number,
 ): Promise<void> {
-  const { tables = [], moments = {} } = search;
+  const { tables = [], moments = {}, notice } = search;
+  if (notice !== undefined) note(notice);
   noteMoments(moments);
   warnOfDoubt(tables);
   const wanted = subject === 'route' ? ROUTE_COLUMNS : CHANGE_COLUMNS;
@@ -53,7 +55,7 @@ export async function printSearch<Key>(
     }
   }
   await printRows(format, shown());
-  if (count > 0) return;
+  if (count > 0 || (tables.length === 0 && notice !== undefined)) return;
   if (tables.length === 0) note(NO_TABLE);
   else note(`No ${subject} matches in ${tables.length} ${tables.length === 1 ? 'table' : 'tables'}.`);
 }
@@ -63,7 +65,7 @@ export async function printMrt(client: Client, question: RouteQuestion): Promise
   noteMoments(question);
   warnOfDoubt(tables);
   for await (const bytes of dumpTables(client, tables, question)) await print(bytes);
-  if (tables.length === 0) note(NO_TABLE);
+  if (tables.length === 0) note((await noticeAbout(client, question.at)) ?? NO_TABLE);
   if (new Set(tables.map(({ router, rib, peer_distinguisher }) => [router, rib, peer_distinguisher].join())).size > 1) {
     note('The dump has several views, which "bgpdump -m" does not tell apart. --router and --rib choose one.');
   }

@@ -3,6 +3,7 @@ import { dumpTables } from '../../database/queries/mrt-export.js';
 import { apiFilter } from '../../database/queries/route-filter.js';
 import { routeKey } from '../../database/queries/route-key.js';
 import { searchRoutes } from '../../database/queries/routes.js';
+import { noticeAbout } from '../../database/queries/span.js';
 import { findTables } from '../../database/queries/tables.js';
 import { doubtHeader } from './frame/doubt.js';
 import { defineListing } from './frame/listing.js';
@@ -17,6 +18,7 @@ export const routes = defineListing({
   search: searchRoutes,
   async mrt(client, question) {
     const tables = await findTables(client, question);
-    return { chunks: dumpTables(client, tables, question), headers: doubtHeader(tables) };
+    const headers = doubtHeader(tables, await noticeAbout(client, question.at));
+    return { chunks: dumpTables(client, tables, question), headers };
   },
 });

@@ -5,7 +5,7 @@ import type { RouteFilter } from './route-filter.js';
 import { keyOf, keyValues, routeKey } from './route-key.js';
 import type { Row, Rows } from './rows.js';
 import { toPage, type Search } from './search.js';
-import { earlier, keptSpan, later, requireOrder } from './span.js';
+import { earlier, keptSpan, later, noticeAbout, requireOrder } from './span.js';
 import { findTables, type Table } from './tables.js';
 
 export interface DiffQuestion extends RouteFilter {
@@ -42,6 +42,7 @@ export async function searchDiff(client: Client, question: DiffQuestion): Promis
   return {
     tables: [...tables.values()],
     moments: { from, to },
+    notice: await noticeAbout(client, from),
     // Ever more peers at a time, so that a page need not work out the whole difference.
     async page(limit, first) {
       const left = peers.filter((peer) => peer >= (first?.peer ?? 0));

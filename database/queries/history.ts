@@ -7,7 +7,7 @@ import type { RouteFilter } from './route-filter.js';
 import { keyOf, keyValues, routeKey } from './route-key.js';
 import type { Row, Rows } from './rows.js';
 import type { Search } from './search.js';
-import { earlier, keptSpan, later, requireOrder, type Span } from './span.js';
+import { earlier, keptSpan, later, noticeAbout, requireOrder, type Span } from './span.js';
 import { findTablesDuring } from './tables.js';
 
 export interface HistoryQuestion extends RouteFilter, Partial<Span> {
@@ -32,7 +32,8 @@ export async function searchHistory(client: Client, question: HistoryQuestion): 
   const byPrefix = (address ?? prefix) !== undefined;
   const kept = await keptSpan(client, question.to);
   const to = earlier(kept.to, question.to);
-  const from = later(kept.from, question.from ?? (byPrefix ? undefined : formatMicros(microsAt(to) - HOUR)));
+  const wanted = question.from ?? (byPrefix ? undefined : formatMicros(microsAt(to) - HOUR));
+  const from = later(earlier(kept.from, to), wanted);
   requireOrder({ from, to: question.to ?? later(from, to) });
 
   const newest = question.order === 'newest';
@@ -46,6 +47,7 @@ export async function searchHistory(client: Client, question: HistoryQuestion): 
   return {
     tables: await findTablesDuring(client, question, { from, to }),
     moments: { from, to },
+    notice: await noticeAbout(client, question.from ?? question.to),
     async page(limit, first) {
       const rest = newest ? { from, to: earlier(to, first?.time) } : { from: later(from, first?.time), to };
       const found: Rows = { columns: [], rows: [] };

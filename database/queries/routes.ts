@@ -4,6 +4,7 @@ import type { RouteFilter } from './route-filter.js';
 import { keyOf, keyValues, sortable, type RouteKey } from './route-key.js';
 import type { Row, Rows } from './rows.js';
 import { allRows, toPage, type Page, type Search } from './search.js';
+import { noticeAbout } from './span.js';
 import { findTables, type Table } from './tables.js';
 
 /** Without `at`, it is about now. */
@@ -23,6 +24,7 @@ export async function searchRoutes(client: Client, question: RouteQuestion): Pro
   return {
     tables,
     moments: { at },
+    notice: await noticeAbout(client, at),
     async page(limit, from) {
       const { columns, rows, next } = await kept.page(limit, from);
       const others = await readRows(client, replaced(limit + 1, from, next));
@@ -92,6 +94,7 @@ export async function searchMatches(
   return {
     tables,
     moments: { at },
+    notice: await noticeAbout(client, at),
     page(limit, from = 0) {
       const end = from + limit;
       return Promise.resolve({ columns, rows: rows.slice(from, end), next: end < rows.length ? end : undefined });

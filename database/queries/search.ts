@@ -16,6 +16,8 @@ export interface Search<Key> {
   /** The tables searched, in their state at the time asked about. */
   tables?: readonly Table[];
   moments?: Moments;
+  /** Set if the question reaches back before the start of history. */
+  notice?: string | undefined;
   page(limit: number, from?: Key): Promise<Page<Key>>;
   /** For a search that is cheaper in one go than page by page. */
   all?(limit: number): AsyncIterable<Rows>;

@@ -7,10 +7,17 @@ export interface Span {
   to: string;
 }
 
-/** From the start of history until now. Fails, naming that start, if `needed` is before it. */
+/** From the start of history until now. Fails, naming that start, if `needed` is outside retention. */
 export async function keptSpan(client: Client, needed?: string): Promise<Span> {
   const { start, end } = onlyRow((await namedQuery(client, 'history-span', [needed])).rows);
   return { from: (start ?? end) as string, to: end as string };
+}
+
+/** An empty answer about the time before recording began must not pass for "there was no such route". */
+export async function noticeAbout(client: Client, moment: string | undefined): Promise<string | undefined> {
+  if (moment === undefined) return undefined;
+  const { from } = await keptSpan(client);
+  return moment < from ? `The oldest moment available is ${from}. Nothing is known of the time before it.` : undefined;
 }
 
 export function requireOrder({ from, to }: Span): void {

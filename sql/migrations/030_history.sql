@@ -80,19 +80,23 @@ language sql stable parallel safe
 return greatest(
   (select since from ribtrail_store.horizon where name = 'history'), (select min(first_at) from ribtrail_store.router));
 
--- True, or an error. As a condition that names no column it is checked once, and the query around it is still inlined.
+-- True, or an error for a moment outside retention. Inside it but before the first record, no routes are the true answer.
+-- As a condition that names no column it is checked once, and the query around it is still inlined.
 create function ribtrail_store.require_history(moment timestamptz) returns boolean
 language plpgsql stable parallel safe as $$
 declare
   oldest timestamptz := ribtrail_store.history_start();
   spelling constant text := 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"';
 begin
-  if moment < oldest then
+  if moment < ribtrail_store.horizon_of('history') then
     raise exception using errcode = 'RT001', message = format(
       'There is no history for %s. The oldest moment available is %s (%s).',
       coalesce(to_char(moment at time zone 'UTC', spelling), moment::text), to_char(oldest at time zone 'UTC', spelling),
       coalesce(
         (select reason from ribtrail_store.horizon where name = 'history' and since = oldest), 'recording began then'));
+  elsif moment < oldest then
+    raise notice 'The oldest moment available is %. Nothing is known of the time before it.',
+      to_char(oldest at time zone 'UTC', spelling);
   end if;
   return true;
 end

@@ -66,8 +66,10 @@ describeEachDatabase('churn counters', ({ createDatabase }) => {
     expect(await series('routes', 'table_size_series($1, $2)', 1440, 1441)).toBe('2 2');
   });
 
-  it('name the oldest moment when asked for an earlier one, in a query that is still inlined', async () => {
-    await expect(rig.query('select from ribtrail.routes_at($1)', [at(-1)])).rejects.toMatchObject({
+  it('have no routes before the first record, and name it outside retention, in a query that is still inlined', async () => {
+    await rig.query("insert into ribtrail_store.horizon values ('history', $1, 'retention')", [at(-90)]);
+    expect(await rig.query('select from ribtrail.routes_at($1)', [at(-90)])).toEqual([]);
+    await expect(rig.query('select from ribtrail.routes_at($1)', [at(-91)])).rejects.toMatchObject({
       code: 'RT001',
       message: expect.stringContaining(`The oldest moment available is ${formatMicros(START + 1000)}`),
     });

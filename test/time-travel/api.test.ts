@@ -30,6 +30,7 @@ describeEachDatabase('time travel through the API', ({ createDatabase, kind }) =
     edge.close().send();
     at.stale = now();
     await rig.settled();
+    await rig.query("insert into ribtrail_store.horizon values ('history', now() - interval '36 hours', 'retention')");
   });
   afterAll(() => Promise.all([api.stop(), rig.stop()]));
 
@@ -75,6 +76,18 @@ describeEachDatabase('time travel through the API', ({ createDatabase, kind }) =
       'announce 10.1.0.0/16 64501',
       'update 10.1.0.0/16 64666',
     ]);
+  });
+
+  it.each([
+    ['routes', { at: '1d ago' }, 'routes', []],
+    ['lookup', { address: '10.0.0.1', at: '1d ago' }, 'routes', []],
+    ['history', { to: '1d ago' }, 'changes', []],
+    ['history', { from: '30h ago', to: '1d ago' }, 'changes', []],
+    ['diff', { from: '1d ago', prefix: '10.0.0.0/8' }, 'differences', ['added 10.0.0.0/8 64501']],
+  ])('answers %s with %j, before recording began, and says so', async (path, query, field, rows) => {
+    const answer = await api.json(path, query);
+    expect([show(answer[field]), answer.notice]).toEqual([rows, expect.stringMatching(/^The oldest moment .* is 20/)]);
+    expect((await api.get(path, { ...query, format: 'csv' })).headers.get('ribtrail-notice')).toBe(answer.notice);
   });
 
   it.each([
@@ -171,7 +184,7 @@ describeEachDatabase('time travel through the API', ({ createDatabase, kind }) =
   });
 
   it('says what has expired, and goes on from the start of history', async () => {
-    await rig.query("insert into ribtrail_store.horizon values ('history', $1, 'retention')", [at.down]);
+    await rig.query("update ribtrail_store.horizon set since = $1 where name = 'history'", [at.down]);
     const stream = await listen({ router: '=edge', from: at.live });
     expect(await stream.next()).toMatchObject({ event: 'gap', data: { from: at.live, to: at.down } });
     expect(show(await stream.changes(2))).toEqual(['announce 10.0.0.0/8 64501', 'announce 10.1.0.0/16 64501']);

@@ -68,7 +68,16 @@ describe('the tools on past moments', () => {
   it('diff lists what differs, and names the oldest moment for an earlier one', async () => {
     const { stdout } = await tool('diff', '--from', loaded, '--to', changed, '--json');
     expect(JSON.parse(stdout)).toMatchObject([{ change: 'changed', origin_as: 64666, previous_origin_as: 64509 }]);
-    expect(await tool('diff', '--from', '1w ago')).toMatchObject({
+    expect(await tool('lookup', '10.1.2.3', '--at', '1w ago', '--json')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^\[\s*\]/),
+      stderr: expect.stringMatching(/^The oldest moment available is 20/),
+    });
+    await ribtrail.waitFor(
+      'retention',
+      async () => (await ribtrail.sql("select from ribtrail_store.horizon where name = 'history'")).length > 0,
+    );
+    expect(await tool('diff', '--from', '2001-01-01')).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/^ribtrail: .* The oldest moment available is 20.*\n$/),
     });

@@ -59,6 +59,7 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
       [name]: rowsOf(listing.rows),
       next: z.string().nullable().describe('The cursor of the next page; null on the last.'),
       ...Object.fromEntries(moments.map((field) => [field, z.string().describe('As understood, in UTC.').optional()])),
+      ...(moments.length > 0 && { notice: z.string().describe('Set if history starts later than asked.').optional() }),
       ...(listing.reportsProgress && { searched: z.number().describe('About how far it has come, from 0 to 1.') }),
       tables_not_live: DOUBT.optional(),
     },
@@ -76,6 +77,7 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
             next: next === undefined ? null : toToken([next, search.moments ?? {}]),
             searched,
             ...search.moments,
+            notice: search.notice,
             tables_not_live: search.tables && doubtAbout(search.tables),
           };
         });
@@ -87,7 +89,7 @@ export function defineListing<Shape extends z.ZodRawShape, Key>(listing: Listing
           return { name, format, ...(await (listing as Required<typeof listing>).mrt(client, input)) };
         const search = await listing.search(client, input);
         const chunks = FORMATS[format](allRows(search, limit));
-        return { name, format, chunks, headers: doubtHeader(search.tables ?? []) };
+        return { name, format, chunks, headers: doubtHeader(search.tables ?? [], search.notice) };
       });
     },
   };
