@@ -199,6 +199,17 @@ describe('full output', () => {
     expect(rig.collector.problem()).toBeUndefined();
   });
 
+  it('leaves time spent frozen out of the listening clock too', async () => {
+    const rig = await startRig({ heartbeatMs: 10 });
+    await rig.dial(hello);
+    await expect.poll(rig.kinds).toContain('heartbeat');
+    const before = rig.records().length;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
+    await expect.poll(() => rig.records().length).toBeGreaterThan(before);
+    const [last, next] = rig.records().slice(before - 1);
+    expect(next.listenedMs - last.listenedMs).toBeLessThanOrEqual(21);
+  });
+
   it('keeps an ended connection counted, so that reconnects cannot pile up batches', async () => {
     const rig = await startRig({ maxConnections: 1 });
     rig.outlet.fill();

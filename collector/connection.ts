@@ -159,14 +159,21 @@ export class Connection {
   #beat(): void {
     // While paused there is nothing to tell, and heartbeats would pile up in the outlet.
     if (this.pausedAt !== undefined) return;
-    const listenedMs = Math.floor(this.#listenedMs + performance.now() - this.#listeningSince);
-    this.#guard(() => this.#translator?.heartbeat(listenedMs));
+    this.#countListening();
+    this.#guard(() => this.#translator?.heartbeat(Math.floor(this.#listenedMs)));
+  }
+
+  /** A frozen process hears nothing. If that time counted as quiet, it would end a dump and withdraw the rest. */
+  #countListening(): void {
+    const now = performance.now();
+    this.#listenedMs += Math.min(now - this.#listeningSince, 2 * this.context.settings.heartbeatMs);
+    this.#listeningSince = now;
   }
 
   #pauseUntilDrained(stream: OutletStream): void {
     if (this.pausedAt !== undefined) return;
     this.pausedAt = performance.now();
-    this.#listenedMs += this.pausedAt - this.#listeningSince;
+    this.#countListening();
     this.context.tally.pauses++;
     this.#socket.pause();
     void stream
