@@ -9,6 +9,7 @@ import { RouterStore } from './router-store.js';
 import { repeatChore } from './upkeep/chore.js';
 import { ConnectionWatch } from './upkeep/connection-watch.js';
 import { drainStep } from './upkeep/drain.js';
+import { endFrozenSessions } from './upkeep/frozen-sessions.js';
 import { markLostRecords } from './upkeep/lost-records.js';
 import { updatePrefixIndex } from './upkeep/prefix-index.js';
 import { Writers } from './writers.js';
@@ -25,7 +26,7 @@ export async function startConsumer(
   const { log } = reporter;
   const metrics = new ConsumerMetrics(reporter);
   const retrier = new Retrier(log, metrics.retries);
-  const store = new RouterStore(database, metrics);
+  const store = new RouterStore(database, metrics, options.silenceMs);
   const applier = new BatchApplier(options.dumpQuietMs, { database, store, feed, retrier, metrics, log });
   const writers = new Writers(options.writers, applier, metrics);
   const { inbox } = writers;
@@ -70,6 +71,10 @@ export async function startConsumer(
     repeatChore('move ended tables to history', yieldingToLoads(drain), pace),
     repeatChore('update the prefix index', yieldingToLoads(settle), pace),
     repeatChore('check the connections', () => watch.check().then(() => false), pace),
+    repeatChore('look for frozen consumers', () => endFrozenSessions(database, options.stallMs, log), {
+      ...pace,
+      pauseMs: 2000,
+    }),
   ]);
 
   return {

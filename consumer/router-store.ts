@@ -6,7 +6,7 @@ import { RouterState } from './state/router-state.js';
 /** Tables change size by orders of magnitude between two ANALYZE runs, so the plans must not depend on statistics. */
 export const BEGIN_WITH_INDEX_PLANS = `begin isolation level read committed; set local jit = off;
   set local enable_seqscan = off; set local enable_hashjoin = off; set local enable_mergejoin = off;
-  set local idle_in_transaction_session_timeout = '1min'`;
+  set local idle_in_transaction_session_timeout = '1min'; set local application_name = 'ribtrail consumer'`;
 
 const FILTER_BUDGET_BYTES = 96 * 2 ** 20;
 const FORGET_AFTER_MS = 10 * 60_000;
@@ -18,6 +18,7 @@ export class RouterStore {
   constructor(
     private readonly database: Database,
     private readonly metrics: ConsumerMetrics,
+    private readonly silenceMs = Infinity,
   ) {}
 
   /** `last` runs just before the commit, for writes to rows that other routers' transactions also lock. */
@@ -27,7 +28,7 @@ export class RouterStore {
     last?: (client: Client) => Promise<void>,
   ): Promise<void> {
     const work = await this.database.transaction(async (client) => {
-      const work = new RouterTransaction(client, await this.#lock(client, routerKey));
+      const work = new RouterTransaction(client, await this.#lock(client, routerKey), this.silenceMs * 1000);
       await change(work);
       await work.finish();
       await last?.(client);

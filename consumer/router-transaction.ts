@@ -23,6 +23,8 @@ export class RouterTransaction {
   constructor(
     readonly client: Client,
     readonly state: RouterState,
+    /** How long a connection may go without a record before its tables are stale. */
+    readonly silenceLimit: Micros,
   ) {}
 
   /** The time of the router's next record: as wanted, unless that is not after the one before. */

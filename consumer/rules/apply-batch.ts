@@ -3,7 +3,7 @@ import { familyName } from '../../protocol/bgp/family.js';
 import type { PreparedBatch, PreparedRecord, PreparedRoutes } from '../prepared-batch.js';
 import type { RouterTransaction } from '../router-transaction.js';
 import type { Connection, Table } from '../state/entities.js';
-import { applyGap, closeConnection, openConnection, reviveConnection } from './connections.js';
+import { applyGap, closeConnection, openConnection, resumeConnection } from './connections.js';
 import { applyEndOfRib, applyRoutes } from './feeding.js';
 import { applyPeerDown, applyPeerUp, mentionPeer } from './peers.js';
 import { applyHeartbeat } from './quiet.js';
@@ -16,6 +16,9 @@ export async function applyBatch(work: RouterTransaction, batch: PreparedBatch, 
   // Most records continue the table of the one before, and need none of the rules again.
   let previous: { record: PreparedRoutes; table: Table } | undefined;
   for (const record of batch.records()) {
+    if (connection.closedAt !== null || record.time - connection.lastAt > work.silenceLimit) {
+      resumeConnection({ work, connection, time: work.stamp(record.time - 1) });
+    }
     const time = (connection.lastAt = work.stamp(record.time));
     if (record.kind !== 'heartbeat' && record.kind !== 'close') connection.lastMessageAt = time;
     if (!('routesStart' in record)) {
@@ -53,7 +56,6 @@ async function admit(work: RouterTransaction, { header, delivery }: PreparedBatc
     const lost = `batches ${connection.sequence + 1} to ${header.sequence - 1} are missing`;
     applyGap({ work, connection, time: work.stamp(0) }, lost);
   }
-  if (connection.closedAt !== null) reviveConnection({ work, connection, time: work.stamp(0) });
   connection.sequence = header.sequence;
   connection.appliedAt = nowMicros();
   connection.log = delivery.position?.log ?? null;

@@ -3,7 +3,7 @@ import type { ConnectionInfo } from '../../transport/batch/events.js';
 import type { RouterTransaction } from '../router-transaction.js';
 import { ChangeKind, type Connection } from '../state/entities.js';
 import { addDoubt } from './doubts.js';
-import { endTable, markIncomplete, openedLater, restate, type Moment } from './tables.js';
+import { endTable, markIncomplete, openedLater, recordSilence, restate, type Moment } from './tables.js';
 
 export function openConnection(work: RouterTransaction, info: ConnectionInfo): Connection {
   const { router, connections } = work.state;
@@ -56,16 +56,19 @@ export function closeConnection(moment: Moment, reason: string): void {
   }
 }
 
-/** A connection that was given up for lost speaks again: its collector had only been frozen or cut off. */
-export function reviveConnection(moment: Moment): void {
-  const { connection } = moment;
-  connection.closedAt = null;
-  connection.closeReason = null;
-  if (connection.overruled) {
+/** A connection speaks after a silence, noticed or not: its collector had only been frozen, held back or cut off. */
+export function resumeConnection(moment: Moment): void {
+  const { work, connection, time } = moment;
+  for (const table of work.state.tables) {
+    if (table.connectionId === connection.id) recordSilence(work, table, time);
+  }
+  if (connection.closedAt !== null && connection.overruled) {
     // Tables may have been ended behind its back, and the changes that follow would rebuild only parts of them.
     addDoubt(connection, {});
     connection.redumpWanted = true;
   }
+  connection.closedAt = null;
+  connection.closeReason = null;
   restateOwned(moment);
 }
 

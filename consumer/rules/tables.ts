@@ -29,6 +29,20 @@ export function restate({ work, time }: Moment, table: Table): void {
   work.journal.tableState(table);
 }
 
+/**
+ * Records that a table was stale since its owner's last record, if that was longer ago than the silence limit. A
+ * consumer that lags never sees the silence itself, only the gap between two times. The caller restates the table.
+ */
+export function recordSilence(work: RouterTransaction, table: Table, until: Micros): void {
+  const { lastAt } = work.state.ownerOf(table);
+  const since = Math.max(lastAt, table.stateAt) + 1;
+  if (until - lastAt <= work.silenceLimit || since >= until) return;
+  if (table.state === 'stale' || table.state === 'incomplete') return;
+  table.state = 'stale';
+  table.stateAt = since;
+  work.journal.tableState(table);
+}
+
 export async function createTable(moment: Moment, peer: Peer, rib: Rib, family: string): Promise<Table> {
   const { work, connection, time } = moment;
   const clean = !isDoubted(connection, { peerId: peer.id, rib, family });
@@ -70,6 +84,7 @@ export async function takeOver(moment: Moment, table: Table, peer: Peer): Promis
     await forgetSeenRoutes(work.client, table);
   }
   await leaveDump(moment, table);
+  recordSilence(work, table, time);
   work.state.ownerOf(table).overruled = true;
   table.connectionId = connection.id;
   table.peerAs = peer.asn;

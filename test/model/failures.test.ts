@@ -1,5 +1,9 @@
+import { finished } from 'node:stream/promises';
 import { crc32 } from 'node:zlib';
+import { from as copyFrom } from 'pg-copy-streams';
 import { expect, it, onTestFinished } from 'vitest';
+import { formatMicros } from '../../common/time.js';
+import { BEGIN_WITH_INDEX_PLANS } from '../../consumer/router-store.js';
 import { describeEachDatabase } from '../harness/database.js';
 import { Rig } from './rig.js';
 
@@ -9,6 +13,11 @@ const soon = { timeout: 20_000 };
 function resealed(batch) {
   batch.writeUInt32BE(crc32(batch.subarray(8)), 4);
   return batch;
+}
+
+async function statesAt(rig, ...times) {
+  const query = 'select distinct table_state from ribtrail.routes_at($1)';
+  return (await Promise.all(times.map((time) => rig.lines(query, [formatMicros(time)])))).flat();
 }
 
 describeEachDatabase('the consumer when things fail', ({ createDatabase }) => {
@@ -86,6 +95,44 @@ describeEachDatabase('the consumer when things fail', ({ createDatabase }) => {
     speaker.announce([B]).send();
     expect(await routes()).toEqual([`${A} live`, `${B} live`]);
     expect(await router()).toEqual(['up -']);
+  });
+
+  it.each(['the same connection', 'a new connection'])(
+    'keeps a silence that it only reads about as stale in history, ended by %s',
+    async (ending) => {
+      const { rig, routes } = await start({ silenceMs: 600_000 });
+      rig.clock -= 3_600_000_000;
+      const first = rig.connect('r1').announce([A]).endOfRib().send();
+      const [lastHeard, outage] = [rig.clock, rig.tick(1_000_000)];
+      rig.tick(3_599_000_000);
+      (ending === 'a new connection' ? rig.connect('r1') : first).announce([A, B]).endOfRib().send();
+      expect(await routes()).toEqual([`${A} live`, `${B} live`]);
+      expect(await statesAt(rig, lastHeard, outage)).toEqual(['live', 'stale']);
+      expect(rig.redumps).toEqual([]);
+    },
+  );
+
+  it('keeps a silence that it noticed as stale in history, until the next record', async () => {
+    const { rig } = await start({ silenceMs: 200 });
+    const speaker = rig.connect('r1').announce([A]).endOfRib().send();
+    await expect.poll(() => rig.lines('select state from ribtrail.routers'), soon).toEqual(['down']);
+    await rig.restart({ silenceMs: 3_600_000 });
+    const outage = rig.tick(100_000);
+    speaker.heartbeat().send();
+    expect(await statesAt(rig, outage, rig.clock)).toEqual(['stale', 'live']);
+  });
+
+  it('takes a router from a consumer that froze in the middle of a COPY', async () => {
+    const { rig, routes } = await start({ stallMs: 500 });
+    const speaker = rig.connect('r1').announce([A]).endOfRib().send();
+    await rig.settled();
+    const frozen = rig.database.transaction(async (client) => {
+      await client.query('select from ribtrail_store.router for no key update');
+      speaker.announce([B]).send();
+      await finished(client.query(copyFrom('copy ribtrail_store.log_position from stdin')));
+    }, BEGIN_WITH_INDEX_PLANS);
+    await expect(frozen).rejects.toThrow(/terminat/);
+    expect(await routes()).toEqual([`${A} live`, `${B} live`]);
   });
 
   it('shows tables as stale when no consumer is left to notice', async () => {

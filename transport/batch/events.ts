@@ -110,7 +110,7 @@ export const eventSchema = z.discriminatedUnion('kind', [
   }),
   z.object({
     kind: z.literal('heartbeat'),
-    /** How long the collector has been reading this connection in all, leaving out time spent paused. */
+    /** How long the collector has been reading this connection in all, leaving out time spent paused or frozen. */
     listenedMs: z.number().int().min(0),
   }),
   /** The last record of a connection. The reason includes that of a Termination message. */
