@@ -51,6 +51,18 @@ describe('the embedded PostgreSQL, on a long path under a closed folder', () => 
     expect(await query(server.url, 'table kept')).toEqual([{ value: 7 }]);
   });
 
+  it('restarts after an immediate shutdown, while clients keep knocking', async () => {
+    const knocking = setInterval(() => query(server.url, 'select').catch(() => undefined), 20);
+    onTestFinished(() => clearInterval(knocking));
+    const problems = new Set();
+    process.kill(parseInt(readFileSync(pidFile, 'utf8')), 'SIGQUIT');
+    const isBack = () => problems.add(server.problem()).size > 1 && server.problem() === undefined;
+    problems.add(undefined);
+    await vi.waitUntil(isBack, { timeout: 30_000, interval: 5 });
+    expect([...problems]).toEqual([undefined, expect.stringMatching(/is being restarted/)]);
+    expect(await query(server.url, 'table kept')).toEqual([{ value: 7 }]);
+  });
+
   it('leaves alone a stranger that has the process ID of a dead server', async () => {
     const recorded = readFileSync(pidFile, 'utf8');
     await server.stop();

@@ -36,7 +36,9 @@ export async function launchServer(options: ServerOptions): Promise<Server> {
   let complaint: string | undefined;
   if (child.stderr !== null) {
     createInterface(child.stderr).on('line', (line) => {
-      if (/^(FATAL|PANIC):|could not bind/.test(line)) complaint ??= line.replace(/^\w+:\s+/, '');
+      // A client that is turned away during recovery gets a FATAL too, which says nothing about the server's end.
+      const aboutClient = /^FATAL:\s+the database system is /.test(line);
+      if (!aboutClient && /^(FATAL|PANIC):|could not bind/.test(line)) complaint ??= line.replace(/^\w+:\s+/, '');
       const grave = /^PANIC:|terminated by signal|No space left|automatic recovery/.test(line);
       log[grave ? 'warn' : 'debug'](`PostgreSQL: ${line}`);
     });
