@@ -25,7 +25,10 @@ export class EntryError extends Error {
 }
 
 export function quoted(value: unknown): string {
-  return value === undefined ? 'nothing' : printable(JSON.stringify(value).slice(0, 60));
+  if (value === undefined) return 'nothing';
+  // Only so much is shown, and spelling out a deeply nested value would overflow the stack.
+  let parts = 0;
+  return printable(JSON.stringify(value, (_, part: unknown) => (++parts > 60 ? null : part)).slice(0, 60));
 }
 
 /** `64500` or `AS64500`. */

@@ -107,7 +107,8 @@ export class JsonReader implements FormatReader {
     for (const aspa of [document.aspas, ...byFamily].flatMap(listIn)) this.#addAspa(membersOf(aspa));
 
     const { generated, buildtime } = membersOf(document.metadata);
-    const time = typeof generated === 'number' ? generated * 1000 : Date.parse(String(buildtime));
+    const time =
+      typeof generated === 'number' ? generated * 1000 : Date.parse(typeof buildtime === 'string' ? buildtime : '');
     if (time > 0) this.into.generatedAt = new Date(Math.min(time, Date.now()));
   }
 

@@ -3,6 +3,7 @@
  * a record of its own among the batches: the four octets "RBTR", then JSON.
  */
 import { z } from 'zod';
+import { BatchFormatError } from './reader.js';
 
 const MAGIC = Buffer.from('RBTR');
 
@@ -17,8 +18,12 @@ export function writeRefusalReport(report: RefusalReport): Buffer {
   return Buffer.concat([MAGIC, Buffer.from(JSON.stringify(report))]);
 }
 
-/** Undefined for a record of another kind. Throws if it is malformed. */
+/** Undefined for a record of another kind. Throws a BatchFormatError if it is malformed. */
 export function readRefusalReport(bytes: Buffer): RefusalReport | undefined {
   if (!MAGIC.equals(bytes.subarray(0, MAGIC.length))) return undefined;
-  return reportSchema.parse(JSON.parse(bytes.toString('utf8', MAGIC.length)));
+  try {
+    return reportSchema.parse(JSON.parse(bytes.toString('utf8', MAGIC.length)));
+  } catch {
+    throw new BatchFormatError('malformed', 'the report of refused connections is malformed');
+  }
 }
