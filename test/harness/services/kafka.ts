@@ -10,9 +10,12 @@ import type { Service } from './service.js';
 
 const IMAGE = 'apache/kafka:4.1.2';
 const POM = packagePath('test/harness/services/kafka-pom.xml');
-const JARS = packagePath('.cache', `kafka-${createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 8)}`);
-const JAVA = ['java', '-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'];
-const READY = 'Kafka Server started';
+export const JARS = packagePath(
+  '.cache',
+  `kafka-${createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 8)}`,
+);
+export const JAVA = ['java', '-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'];
+export const READY = 'Kafka Server started';
 
 export interface KafkaBroker {
   /** `HOST:PORT` of each listener. `mutualTls` wants the client certificate; `saslTls` the user name and password. */
