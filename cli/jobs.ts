@@ -5,6 +5,7 @@ import type { Job, JobSet } from '../common/job.js';
 import type { Settings } from '../common/settings/table.js';
 import type { Database } from '../database/database.js';
 import type { Storage } from '../database/migrate.js';
+import { enrichmentJobs } from '../enrich/jobs.js';
 import { rpkiJobs } from '../rpki/jobs.js';
 import { storageJobs } from '../database/storage/jobs.js';
 import { retentionOptions } from './roles/retention-options.js';
@@ -26,6 +27,7 @@ const JOB_SOURCES: Record<string, JobSource> = {
   alerts: ({ settings, database, reporter }) => alertJobs(settings.alerts, database, reporter),
   storage: ({ settings, database, storage, reporter: { log } }) => storageJobs(retentionOptions(settings.retention), { database, storage, log }),
   backup: ({ settings, database }) => backupJobs(settings, database),
+  enrich: ({ settings, database }) => enrichmentJobs(settings.enrich, database),
 };
 
 export async function makeJobSets(context: JobContext): Promise<(JobSet & { feature: string })[]> {

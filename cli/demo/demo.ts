@@ -9,6 +9,7 @@ import { runUntilStopped, type Lifecycle } from '../../common/lifecycle.js';
 import type { Settings } from '../../common/settings/table.js';
 import { startAll, type Running } from '../roles/start.js';
 import { demoAlerts } from './alerts.js';
+import { withDemoEnrichment } from './enrichment.js';
 import { buildNetwork, type Network } from './network.js';
 import { withDemoRpki } from './rpki.js';
 import { Simulation } from './simulation.js';
@@ -55,7 +56,7 @@ export async function runDemo(
 
   await runUntilStopped(log, settings.shutdown.timeout, async (lifecycle) => {
     const network = buildNetwork(options.prefixes, options.seed);
-    const running = await startAll(withDemoRpki(settings, network), lifecycle);
+    const running = await startAll(withDemoEnrichment(withDemoRpki(settings, network), network), lifecycle);
     const narrate = (line: string): void => console.log(`${new Date().toISOString().slice(11, 19)}Z ${line}`);
     const simulation = new Simulation(network, running.bmp, narrate);
     lifecycle.add('simulated routers', simulation);

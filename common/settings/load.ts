@@ -90,8 +90,9 @@ function check(setting: NamedSetting, { value, where, whereAt, folder }: Given):
   }
   const result = setting.schema.safeParse(value, { reportInput: true });
   if (result.success) {
-    const isPath = setting.path && !/^\w+:\/\//.test(String(result.data));
-    return isPath ? pathFrom(folder, String(result.data)) : result.data;
+    if (!setting.path) return result.data;
+    const locate = (one: unknown): unknown => (/^\w+:\/\//.test(String(one)) ? one : pathFrom(folder, String(one)));
+    return Array.isArray(result.data) ? result.data.map(locate) : locate(result.data);
   }
   const [issue] = result.error.issues;
   const part = setting.structured && issue?.path.length ? ` at ${issue.path.join('.')}` : '';

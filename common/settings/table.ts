@@ -4,6 +4,7 @@ import { bmp } from './areas/bmp.js';
 import { consumer } from './areas/consumer.js';
 import { data } from './areas/data.js';
 import { database } from './areas/database.js';
+import { enrich } from './areas/enrich.js';
 import { http } from './areas/http.js';
 import { kafka } from './areas/kafka.js';
 import { log } from './areas/log.js';
@@ -21,6 +22,7 @@ export const AREAS = {
   consumer,
   rpki,
   alerts,
+  enrich,
   retention,
   backup,
   http,
