@@ -6,13 +6,16 @@ import { deliver, enqueue } from './delivery/outbox.js';
 import { listReceivers } from './delivery/receivers.js';
 import { Engine, TICK_SECONDS } from './engine.js';
 import { inspectRoutes } from './inspection.js';
+import { AlertMetrics } from './metrics.js';
 import type { Rule } from './rule.js';
 
 const MINUTE = 60_000;
 
-export function alertJobs(settings: Settings['alerts'], database: Database, { log }: Pick<Reporter, 'log'>): Job[] {
+export function alertJobs(settings: Settings['alerts'], database: Database, { log, metrics }: Reporter): Job[] {
   const engine = new Engine(settings, database, log);
   const receivers = listReceivers(settings);
+  const names = receivers.map(({ name }) => name);
+  const counts = new AlertMetrics(metrics, database, names);
   const ruleJob = (name: string, description: string, chosen: (rule: Rule) => boolean): Job => ({
     name,
     description,
@@ -36,7 +39,7 @@ export function alertJobs(settings: Settings['alerts'], database: Database, { lo
       timeLimitMs: 5 * MINUTE,
       async run(signal) {
         await enqueue(database, receivers);
-        const { delivered, failed } = await deliver(database, receivers, log, signal);
+        const { delivered, failed } = await deliver(database, receivers, log, signal, counts);
         return `delivered ${delivered} messages${failed > 0 ? `, and ${failed} failed` : ''}`;
       },
     },

@@ -4,6 +4,7 @@ import { printable } from '../../common/text.js';
 import { onlyRow, type Database } from '../../database/database.js';
 import { sqlFile } from '../../database/sql-files.js';
 import { takeTurn } from '../engine.js';
+import type { AlertMetrics } from '../metrics.js';
 import { Refusal } from './channels.js';
 import { planMessages, type LastMessage, type StoredAlert } from './grouping.js';
 import type { Message } from './message.js';
@@ -55,6 +56,7 @@ export async function deliver(
   receivers: readonly Receiver[],
   log: Logger,
   signal?: AbortSignal,
+  metrics?: AlertMetrics,
 ): Promise<{ delivered: number; failed: number }> {
   const waiting = await database.query<Message & { id: string; error: string | null }>(
     `select id, receiver, rule, severity, alerts, error from ribtrail_store.notification
@@ -71,11 +73,13 @@ export async function deliver(
         const error = printable(describeError(cause)).slice(0, 500);
         if (error !== message.error) log.warn(`Alerts for ${receiver.name} wait in the outbox: ${error}`);
         outcome.failed++;
+        metrics?.countDelivery(receiver.name, 'failure');
         await database.query(sqlFile('alerts/record-failed-delivery'), [message.id, error, cause instanceof Refusal]);
         if (cause instanceof Refusal) continue;
         return;
       }
       outcome.delivered++;
+      metrics?.countDelivery(receiver.name, 'success');
       await database.query(
         'update ribtrail_store.notification set delivered_at = now(), attempts = attempts + 1, error = null where id = $1',
         [message.id],

@@ -1,8 +1,11 @@
+import { Registry } from 'prom-client';
 import { afterEach, describe, expect, it } from 'vitest';
 import { deliver, enqueue } from '../../alerts/delivery/outbox.js';
 import { listReceivers } from '../../alerts/delivery/receivers.js';
+import { alertJobs } from '../../alerts/jobs.js';
 import { addSilence, endSilence } from '../../alerts/silences.js';
 import { alerts } from '../../common/settings/areas/alerts.js';
+import { Database } from '../../database/database.js';
 import { peerDown, peerUp } from '../../protocol/encode/index.js';
 import { useDatabases } from '../harness/database.js';
 import { freePort } from '../harness/ports.js';
@@ -79,6 +82,7 @@ describe('delivery', () => {
     expect(await flush()).toEqual({ delivered: 1, failed: 1 });
     expect(await deliver(lab.database, receivers, SILENT)).toEqual({ delivered: 0, failed: 0 });
     await mend();
+    expect(await lab.check('delivery-failing')).toEqual([expect.stringMatching(/^pending: .* reaching late/)]);
     await lab.database.query("update ribtrail_store.notification set created_at = created_at - interval '5 minutes'");
     expect(await lab.check('delivery-failing', 'late')).toEqual([
       `firing: Alerts are not reaching late: cannot reach 127.0.0.1:${port}: connect ECONNREFUSED 127.0.0.1:${port}`,
@@ -91,6 +95,37 @@ describe('delivery', () => {
     }
     expect(statuses(hook)).toEqual([['two firing'], ['two resolved']]);
     expect(await lab.check('delivery-failing')).toEqual([]);
+  });
+
+  it('has metrics of what fires, waits and fails, and leaves the gauges out without a database', async () => {
+    const hook = await startHook();
+    const measured = (database) => {
+      const metrics = new Registry();
+      const settings = { receivers: { pager: { webhook: hook.url, wait: 0, severities: ['critical'] } } };
+      const job = alertJobs(settings, database, { log: SILENT, metrics }).find(({ name }) => name === 'alert-delivery');
+      const scrape = async () => (await metrics.metrics()).match(/(?<=^ribtrail_alerts_).*(peer-down|pager).*/gm);
+      return { job, scrape };
+    };
+    const lines = (firing, waiting, successes, failures) => [
+      `firing{rule="peer-down",severity="critical"} ${firing}`,
+      `outbox_messages{receiver="pager"} ${waiting}`,
+      `deliveries_total{receiver="pager",outcome="success"} ${successes}`,
+      `deliveries_total{receiver="pager",outcome="failure"} ${failures}`,
+    ];
+    const { job, scrape } = measured(lab.database);
+    hook.status = 503;
+    await fail('counted');
+    await job.run();
+    await expect.poll(scrape).toEqual(lines(1, 1, 0, 1));
+    hook.status = 200;
+    await mend();
+    await lab.database.query('update ribtrail_store.notification set next_attempt_at = now()');
+    await job.run();
+    await expect.poll(scrape).toEqual(lines(0, 0, 1, 1));
+
+    const gone = new Database(lab.database.url);
+    await gone.close();
+    expect(await measured(gone).scrape()).toEqual(lines(0, 0, 0, 0).slice(2));
   });
 
   it('gives up a message that is refused ten times, and goes on to the next', async () => {
