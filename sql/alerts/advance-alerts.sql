@@ -28,7 +28,9 @@ with finding as (
 ), unconfirmed as (
   select id, fired_at, confirmed_at,
     f.doubtful is true or held or not $7 or exists (
-      select from ribtrail_store.rib_table where peer_id = any (seen_by) and ended_at is null and dump is not null
+      -- A dump that is older than the cause has shown it already, and will not bring it back.
+      select from ribtrail_store.rib_table
+      where peer_id = any (seen_by) and ended_at is null and dump is not null and dump_began_at > open.since
     ) as doubtful
   from open
   left join finding f using (fingerprint)

@@ -174,22 +174,37 @@ begin
 end
 $$;
 
+-- The peers whose tables have a prefix from this origin or, if `or_own`, as the network's own route. Null if none.
+create function ribtrail_store.peers_with(wanted inet, origin bigint, or_own boolean) returns int[]
+language sql stable cost 1000 set jit = off set enable_seqscan = off as $$
+select array_agg(distinct t.peer_id)
+from ribtrail_store.watched_table t,
+  lateral (select attribute_set_id from ribtrail_store.route where table_id = t.id and prefix = wanted offset 0) r,
+  lateral (select origin_as, as_path, malformed from ribtrail_store.attribute_set where id = r.attribute_set_id offset 0) a
+where t.ended_at is null and t.family like 'ipv' || family(wanted) || '%'
+  and ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, case when or_own then origin end) = origin
+$$;
+
 -- The watched prefixes that are announced as expected, with their verdict. Where only the network's own route shows,
--- the entry's origin stands in for it.
+-- the entry's origin stands in for it. The index also names VPN routes and withdrawn ones, so the tables are asked.
 create view ribtrail.watched_origins as
-select distinct watched as watched_prefix, description, prefix, origin as origin_as,
-  ribtrail.rpki_verdict(prefix, origin) as rpki
+select *
 from (
-  select pair.prefix, entry.prefix as watched, description,
-    case when origin_as = -1 and pair.prefix = entry.prefix and cardinality(origins) = 1 then origins[1] else origin_as end
-      as origin,
-    origins, max_length
-  from ribtrail_store.watched_pairs() pair
-  cross join lateral (
-    select * from ribtrail_store.watched_prefix where prefix >>= pair.prefix order by masklen(prefix) desc limit 1
-  ) entry
-) pairs
-where origin = any (origins) and masklen(prefix) <= max_length;
+  select watched as watched_prefix, description, prefix, origin as origin_as,
+    ribtrail.rpki_verdict(prefix, origin) as rpki, ribtrail_store.peers_with(prefix, origin, or_own) as peer_ids
+  from (
+    select distinct pair.prefix, entry.prefix as watched, description, origin, or_own
+    from ribtrail_store.watched_pairs() pair,
+      lateral (
+        select *, announced and prefix = pair.prefix and cardinality(origins) = 1 as or_own
+        from ribtrail_store.watched_prefix where prefix >>= pair.prefix order by masklen(prefix) desc limit 1
+      ) entry,
+      lateral (select case when origin_as = -1 and or_own then origins[1] else origin_as end as origin) stand_in
+    where origin = any (origins) and masklen(pair.prefix) <= max_length
+    offset 0
+  ) expected
+) seen
+where peer_ids is not null;
 
 -- Whether any table has each watched prefix. Null if the tables are in no state to tell.
 create function ribtrail.watched_visibility() returns table (prefix inet, description text, visible boolean)
@@ -206,7 +221,13 @@ select w.prefix, w.description, case
   when exists (
     select from tables t where version = family(w.prefix) and (not current or dump is not null)
       and ((current and dump = 'first')
-        or (select true from ribtrail_store.route r where table_id = t.id and r.prefix = w.prefix limit 1)))
+        or (select true from ribtrail_store.route r where table_id = t.id and r.prefix = w.prefix limit 1))
+      -- A router that is gone must not hide a loss that others have reported since its last word.
+      and (current or not exists (
+        select from ribtrail_store.route_change c
+        where c.prefix = w.prefix and kind in (3, 4, 5)
+          and time > (select last_message_at from ribtrail_store.connection where id = t.connection_id)
+          and (select judged and rib <> 'adj-out-pre' from ribtrail_store.judged_table where id = c.table_id))))
   then null
   when exists (select from tables where version = family(w.prefix) and current and state = 'live') then false
   -- No table is left, though a router that has had time to report them is still heard from.

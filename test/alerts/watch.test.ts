@@ -38,8 +38,10 @@ describeEachDatabase('rules on the watch list', (suite) => {
     expect(await lab.check(ORIGIN)).toEqual(firing);
     await lab.rig.finishUpkeep();
     expect(await lab.check(ORIGIN)).toEqual(firing);
-    router.send(loaded(TRANSIT), good('31.0.0.0/16'));
+    // Many routers send no End-of-RIB.
+    router.send(good('31.0.0.0/16'));
     expect(await lab.check(ORIGIN)).toEqual([]);
+    router.send(loaded(TRANSIT));
     expect(await lab.history(ORIGIN, '31.0')).toMatchObject([
       { state: 'resolved', evidence: { examples: ['first, peer 192.0.2.1, adj-in-pre: 3356 666'], peers: 1 } },
     ]);
@@ -162,6 +164,30 @@ describeEachDatabase('rules on the watch list', (suite) => {
     expect(await lab.states('watched-lost')).toEqual(['resolved']);
   });
 
+  it('watched-lost believes a withdrawal over a router that was gone before it', async () => {
+    watch('37.3.0.0/16');
+    const [dead, alive] = ['dead', 'alive'].map((name) => lab.connect(name));
+    for (const router of [dead, alive]) router.send(dump(TRANSIT, good('37.3.0.0/16')));
+    await lab.rig.settled();
+    alive.send(withdraw(TRANSIT, '37.3.0.0/16'));
+    expect(await lab.check('watched-lost')).toEqual([]);
+    // Its connection times out only after its neighbours have noticed.
+    dead.close();
+    expect(await lab.check('watched-lost')).toEqual(['pending: Watched prefix 37.3.0.0/16 is in no table']);
+  });
+
+  it('watched-rpki-invalid passes over what is private, held or withdrawn, but not our own route', async () => {
+    const [own, held, vpn, plain] = [1, 2, 3, 4].map((n) => `38.${n}.0.0/16`);
+    lab.watch(...[own, held, vpn, plain].map((prefix) => ({ prefix, origin: 100, announced: prefix !== held })));
+    await storeRpki(lab.database, { vrps: [['38.0.0.0/8', 8, 0]] });
+    const router = lab.connect('unsigned').send(dump(IBGP, announce(IBGP, [own, held], [])));
+    router.send(dump(TRANSIT, good(plain), good({ prefix: vpn, rd: '64500:1' })));
+    const firing = (prefix) => `firing: Watched prefix ${prefix} from AS100 is RPKI invalid-origin`;
+    expect(await lab.check('watched-rpki-invalid')).toEqual([own, plain].map(firing));
+    router.send(withdraw(TRANSIT, plain), withdraw(IBGP, [own, held]));
+    expect(await lab.check('watched-rpki-invalid')).toEqual([]);
+  });
+
   it('watched-rpki-invalid follows the ROAs, for our own announcement only', async () => {
     watch('38.0.0.0/16');
     await storeRpki(lab.database, { vrps: [['38.0.0.0/16', 16, 100]] });
@@ -173,7 +199,7 @@ describeEachDatabase('rules on the watch list', (suite) => {
     ]);
     await storeRpki(lab.database, { vrps: [['38.0.0.0/15', 16, 100]] });
     await lab.run('watched-rpki-invalid');
-    expect(await lab.states('watched-rpki-invalid')).toEqual(['resolved']);
+    expect(await lab.states('watched-rpki-invalid', '38.0.')).toEqual(['resolved']);
   });
 
   it('watched-upstream looks past prepends, and accepts a direct session', async () => {
