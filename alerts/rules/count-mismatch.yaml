@@ -28,15 +28,23 @@ query: |
     from latest join gauge on latest.type in (gauge.type, total_type)
   ), compared as (
     select
-      peer_id, ribs, r.family, rib, value, sum(routes) as routes,
+      peer_id, ribs, r.family, rib, value, sum(routes) as routes, array_agg(t.family) as families,
+      date_trunc('minute', max(time)) as reported_at, greatest({{at_least}}, value * {{percent}} / 100.0) as notable,
       bool_or(state <> 'live' or state_since > time) as unsettled
     from reported r
     join ribtrail.tables t using (peer_id)
     where rib = any (ribs) and (r.family = t.family or not by_family)
     group by peer_id, ribs, r.family, rib, value
   ), judged as (
-    select peer_id, bool_or(unsettled) as unsettled,
-      case when every(abs(routes - value) >= greatest({{at_least}}, value * {{percent}} / 100.0))
+    select peer_id,
+      -- A report may be an hour old, and have been right at the time.
+      bool_or(case when unsettled then true when abs(routes - value) < notable then false
+        else notable > abs(routes - value - (
+          select coalesce(sum(announcements - withdrawals - removals), 0) from ribtrail.table_churn_minute since
+          where since.peer_id = compared.peer_id and since.rib = compared.rib and since.family = any (families)
+            and since.time >= reported_at and since.time > now() - {{reports_within}}::interval - interval '1 minute'))
+      end) as unsettled,
+      case when every(abs(routes - value) >= notable)
         -- Policy may have rejected the rest.
         and bool_or(rib <> 'adj-in-post' or routes > value)
       then format('%s for %s, against %s', value, coalesce(family, 'all families'), string_agg(routes || ' in ' || rib, ' and '))

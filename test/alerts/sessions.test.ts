@@ -127,6 +127,16 @@ describeEachDatabase('rules on sessions and tables', (suite) => {
     expect(await lab.states('count-mismatch')).toEqual(['resolved']);
   });
 
+  it('count-mismatch passes over a report that was right at its time, and not one that was wrong', async () => {
+    const counts = (peer, value) => statistics(peer, [{ type: 7, value }]);
+    const peers = [TRANSIT, other(2)];
+    const router = lab.connect('hourly', 30 * MINUTE).send(...peers.map((peer) => table(peer, many(24, 100))));
+    router.send(counts(TRANSIT, 100), counts(other(2), 200));
+    router.behindMs = 20 * MINUTE;
+    router.send(peers.map((peer) => announce(peer, many(24, 150), [peer.asn])));
+    expect(await lab.check('count-mismatch', 'hourly')).toEqual([expect.stringMatching(/^pending: .* peer 192.0.2.2/)]);
+  });
+
   it('table-incomplete fires after ten minutes, and ends with a clean dump', async () => {
     const undecodable = (peer) => routeMonitoring(peer, rawUpdate(EMPTY, EMPTY, hex('21 c000020100')));
     const router = lab.connect('holes', 11 * MINUTE).send(table(TRANSIT, many(23, 2)), table(other(2), many(23, 2)));
