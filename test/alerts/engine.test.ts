@@ -3,7 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Engine } from '../../alerts/engine.js';
 import { loadRules } from '../../alerts/rule-files.js';
-import { refreshRpki } from '../../rpki/refresh.js';
+import { retentionOptions } from '../../cli/roles/retention-options.js';
+import { loadSettings } from '../../common/settings/load.js';
+import { applyRetention } from '../../database/storage/retention.js';
+import { clearRpki, refreshRpki } from '../../rpki/refresh.js';
 import { runHere } from '../../scheduler/run-now.js';
 import { useDatabases } from '../harness/database.js';
 import { rpkiOptions, writeExport } from '../harness/rpki.js';
@@ -136,15 +139,28 @@ describe('the engine', () => {
     expect(await lab.states('job-failing')).toEqual(['resolved']);
   });
 
-  it('size-budget fires at 90 percent', async () => {
-    const sample = async (mb, budgetMb) => {
-      const insert = 'insert into ribtrail_store.storage_sample values (now(), $1::bigint << 20, 0, $2::bigint << 20)';
-      await lab.database.query(insert, [mb, budgetMb]);
+  it('job-failing takes a failed RPKI refresh only if the feed does not show it', async () => {
+    await expect(refreshRpki(lab.database, await rpkiOptions({ source: join(rulesDir, 'none') }))).rejects.toThrow();
+    await runJob('rpki', 'no such file');
+    expect(await lab.check('job-failing')).toEqual([]);
+    await clearRpki(lab.database);
+    await runJob('rpki', 'no space left');
+    expect(await lab.check('job-failing')).toEqual(['pending: The job rpki is failing: no space left']);
+  });
+
+  it('size-budget fires at 90 percent of what retention measures', async () => {
+    const { retention } = (await loadSettings(['retention'], { flags: {}, environment: {}, folder: rulesDir }))
+      .settings;
+    const filledTo = async (percent) => {
+      const [size] = await lab.rig.lines('select pg_database_size(current_database())');
+      const options = { ...retentionOptions(retention), budgetBytes: percent && Math.round((size * 100) / percent) };
+      const { signal } = new AbortController();
+      await applyRetention({ database: lab.database, kind: 'plain', options, log: SILENT, signal });
       return lab.check('size-budget');
     };
-    expect([await sample(950, null), await sample(899, 1000)]).toEqual([[], []]);
-    expect(await sample(900, 1000)).toEqual(['firing: The database takes 900 MB of its budget of 1000 MB']);
-    await sample(900, 2000);
+    expect([await filledTo(undefined), await filledTo(85)]).toEqual([[], []]);
+    expect(await filledTo(95)).toEqual([expect.stringMatching(/^firing: The database takes \d+ .B of its budget of/)]);
+    await filledTo(50);
     expect(await lab.states('size-budget')).toEqual(['resolved']);
   });
 });
