@@ -51,7 +51,9 @@ export async function refreshRpki(database: Database, options: RpkiOptions, sign
       'There is no RPKI source. Set RIBTRAIL_RPKI_SOURCE to a file, an https:// or an rtr:// URL.',
     );
   }
-  await storePolicy(database, policyOf(options));
+  const policy = policyOf(options);
+  // A shell that names only the source must not take the scheduler's roles and VRFs away. Its start does that.
+  if (Object.keys(policy.peerRoles).length + policy.internetVrfs.length > 0) await storePolicy(database, policy);
   const outcome = await withFeed(database, async (client, feed) => {
     try {
       return await refresh(client, feed, source, options, signal);

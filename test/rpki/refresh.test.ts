@@ -61,6 +61,15 @@ describe('refreshing', () => {
     expect(await feed()).toMatchObject({ state: 'ok', vrps: 99, problem: null, trust_anchors: { test: 99 } });
   });
 
+  it("leaves the neighbours' roles alone when it is given none", async () => {
+    writeExport(file, { vrps: many(1) });
+    await refresh({ providers: '64501' });
+    await refresh();
+    expect(await rig.query('select peer_roles from ribtrail_store.rpki_feed')).toEqual([
+      { peer_roles: { 64501: 'provider' } },
+    ]);
+  });
+
   it('follows the SLURM file although the source is unchanged', async () => {
     writeExport(file, { vrps: many(100) });
     await refresh();
