@@ -1,7 +1,7 @@
 import type { ComponentType, VNode } from 'preact';
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import { apiUrl, messageOf, useApi } from './api.js';
-import { zoneName } from './format.js';
+import { timeText, zoneName } from './format.js';
 import { navigate, place, withQuery } from './navigation.js';
 import { AlertsPage } from './pages/alerts.js';
 import { AsPage } from './pages/as.js';
@@ -60,6 +60,8 @@ const MENU = [
 export function App(): VNode {
   const { pathname } = place.use();
   const shownZone = zone.use();
+  // Asked for on every page, so it also tells whether the console has contact at all.
+  const alerts = useApi<Alerts>(apiUrl('alerts'));
   const main = useRef<HTMLElement>(null);
   // A new page takes the focus, as it would had the browser loaded it.
   useLayoutEffect(() => main.current?.focus({ preventScroll: true }), [pathname]);
@@ -73,7 +75,7 @@ export function App(): VNode {
         <nav>
           {MENU.map(({ href, label, key }) => (
             <a href={href} title={`Press g, then ${key}`} aria-current={href === pathname ? 'page' : undefined}>
-              {label} {href === '/alerts' && <FiringCount />}
+              {label} {href === '/alerts' && <FiringCount alerts={alerts.data} />}
             </a>
           ))}
         </nav>
@@ -84,6 +86,11 @@ export function App(): VNode {
           </button>
           <button onClick={theme.cycle}>Theme: {theme.use()}</button>
         </div>
+        {alerts.error !== undefined && (
+          <Notice tone="bad">
+            <strong>No contact{alerts.time !== undefined && ` since ${timeText(alerts.time)}`}.</strong> {alerts.error}
+          </Notice>
+        )}
       </header>
       <main ref={main} tabindex={-1}>
         <Page key={pathname + shownZone} pathname={pathname} />
@@ -104,8 +111,8 @@ function Page({ pathname }: { pathname: string }): VNode {
   return <Content subject={subject} />;
 }
 
-function FiringCount(): VNode | null {
-  const firing = useApi<Alerts>(apiUrl('alerts'), 10_000).data?.alerts.filter(isFiring) ?? [];
+function FiringCount({ alerts }: { alerts: Alerts | undefined }): VNode | null {
+  const firing = alerts?.alerts.filter(isFiring) ?? [];
   const critical = firing.some(({ severity }) => severity === 'critical');
   return firing.length === 0 ? null : <Badge word={String(firing.length)} tone={critical ? 'bad' : 'warn'} />;
 }

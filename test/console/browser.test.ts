@@ -146,6 +146,7 @@ describeNeeding([BROWSER], 'the console in Chromium', () => {
     await shows(page.getByRole('main'), '2 tables are stale');
     await ribtrail.stop();
     await shows(panel('Paths'), /Out of date.*does not answer[^]*64501 64511/);
+    await shows(page.getByRole('banner'), 'No contact since');
     await page.close();
     faults.length = 0;
   });

@@ -6,7 +6,7 @@ import { Found } from '../parts/findings.js';
 import { Export, PageHead, Panel } from '../parts/layout.js';
 import { peerColumn, routerColumn, viewColumn } from '../parts/names.js';
 import { doubtColumn } from '../parts/route-table.js';
-import { Badge, doubtClass, Load } from '../parts/states.js';
+import { Badge, changeClass, doubtClass, Load } from '../parts/states.js';
 import { compare, Table, textColumn, type Column } from '../parts/table.js';
 import { Age, Time } from '../parts/time.js';
 import type { Findings, OfPeer, TableState } from '../types.js';
@@ -130,10 +130,16 @@ export function EvpnPage(): VNode {
           )}
         </Found>
       </Panel>
-      <Panel title="Recent changes" about={`the newest 200 of the last ${span}`}>
+      <Panel title="Recent changes" about={`last ${span}, 200 at most`}>
         <Load answer={history}>
           {({ changes }) => (
-            <Table rows={changes} columns={CHANGE_COLUMNS} empty="Nothing changed." most={15} rowClass={rowClass} />
+            <Table
+              rows={changes}
+              columns={CHANGE_COLUMNS}
+              empty="Nothing changed."
+              most={15}
+              rowClass={({ table_state }) => changeClass(table_state)}
+            />
           )}
         </Load>
       </Panel>

@@ -29,6 +29,8 @@ export function PrefixPage({ subject: prefix }: { subject: string }): VNode {
   const paths = usePages<Paths>(apiUrl('routes', { ...filter, at }), at ? 0 : REFRESH_MS);
   const history = usePages<Findings<'changes', Required<Change>>>(apiUrl('history', { ...filter, limit: 100 }));
   const routes = paths.pages.flatMap((page) => page.routes);
+  const { stale = 0, incomplete = 0 } = history.data?.tables_not_live.by_state ?? {};
+  const gaps = stale + incomplete;
   const moment = at && (paths.data?.at ?? at);
 
   return (
@@ -63,6 +65,21 @@ export function PrefixPage({ subject: prefix }: { subject: string }): VNode {
           )}
         </Found>
       </Panel>
+      <Panel
+        title="Timeline"
+        about={at ? 'newest first; changes after the moment shown are faded' : 'newest first'}
+        actions={<Export path="history" parameters={filter} />}
+      >
+        <Found list={history} name="changes" quiet>
+          {(changes) => <ChangeTable changes={changes} onePrefix at={moment} empty="No change is on record." />}
+        </Found>
+        {gaps > 0 && (
+          <p class="foot">
+            {plural(gaps, 'table')} had spells of being stale or incomplete. Changes during those may be missing or
+            late.
+          </p>
+        )}
+      </Panel>
       {at === undefined && (
         <div class="columns">
           <Panel title="Less specific">
@@ -73,15 +90,6 @@ export function PrefixPage({ subject: prefix }: { subject: string }): VNode {
           </Panel>
         </div>
       )}
-      <Panel
-        title="Timeline"
-        about={at ? 'newest first; changes after the moment shown are faded' : 'newest first'}
-        actions={<Export path="history" parameters={filter} />}
-      >
-        <Found list={history} name="changes" quiet>
-          {(changes) => <ChangeTable changes={changes} onePrefix at={moment} empty="No change is on record." />}
-        </Found>
-      </Panel>
     </>
   );
 }

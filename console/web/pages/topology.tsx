@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { apiUrl, useApi } from '../api.js';
-import { plural, scaled } from '../format.js';
+import { plural, scaled, withLength } from '../format.js';
 import { hereWith, useQuery } from '../navigation.js';
 import { ALL } from '../parts/inventory.js';
 import { Export, Facts, Notice, PageHead, Panel } from '../parts/layout.js';
@@ -160,7 +160,7 @@ function NodeDetails({ vertex: { key, label, node }, at }: { vertex: Vertex; at:
             empty="It advertises no prefix."
             most={10}
             columns={[
-              textColumn('Prefix', ({ prefix }) => prefix, 'code'),
+              textColumn('Prefix', ({ prefix }) => withLength(prefix), 'code'),
               numberColumn('Metric', ({ metric }) => metric),
               textColumn('SID', ({ prefix_sids }) => sids(prefix_sids), 'number'),
             ]}

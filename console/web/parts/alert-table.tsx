@@ -102,8 +102,8 @@ export function AlertNotices({ filter }: { filter: Parameters }): VNode {
   if (first === undefined) return <></>;
   return (
     <Notice tone={toneOf(first.severity)}>
-      <strong>Alert:</strong> {first.summary} <Status alert={first} />{' '}
-      <a href="/alerts">{firing.length > 1 ? `and ${firing.length - 1} more` : 'Show alerts'}</a>
+      <strong>Alert:</strong> {first.summary} <Status alert={first} /> ·{' '}
+      <a href="/alerts">{firing.length > 1 ? `${firing.length - 1} more` : 'Show alerts'}</a>
     </Notice>
   );
 }

@@ -3,7 +3,7 @@ import { justBefore } from '../format.js';
 import { prefixPage } from '../navigation.js';
 import type { Attributes, Change, Modified } from '../types.js';
 import { allCommunities, keyColumns, RouteDetails, routeKey, verdictColumn } from './route-table.js';
-import { Badge, doubtClass } from './states.js';
+import { Badge, changeClass } from './states.js';
 import { Table, type Column } from './table.js';
 import { Time } from './time.js';
 
@@ -50,7 +50,11 @@ function Side({
   const attribute = (name: string): ComponentChildren => {
     const words = own[name] ?? [];
     if (words.length === 0) return <small>none</small>;
-    return words.map((word) => <>{other && !other[name]?.includes(word) ? <Mark>{word}</Mark> : word} </>);
+    // Counted, so that prepending shows too.
+    const times = (list: string[], word: string): number => list.filter((one) => one === word).length;
+    const isNew = (word: string, index: number): boolean =>
+      other !== undefined && times(words.slice(0, index + 1), word) > times(other[name] ?? [], word);
+    return words.map((word, index) => <>{isNew(word, index) ? <Mark>{word}</Mark> : word} </>);
   };
   return (
     <>
@@ -117,7 +121,7 @@ export function ChangeTable({ changes, empty, onePrefix, at }: Props): VNode {
       columns={columns}
       empty={empty}
       most={Infinity}
-      rowClass={(change) => (later(change) ? 'later' : doubtClass(change.table_state))}
+      rowClass={(change) => (later(change) ? 'later' : changeClass(change.table_state))}
       details={{ key: (row) => `${row.time ?? ''} ${routeKey(row)}`, show: (row) => <RouteDetails route={row} /> }}
     />
   );

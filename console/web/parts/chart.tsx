@@ -20,13 +20,14 @@ interface Props<Point> {
 }
 
 const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [170, 48, 14, 10, 22];
+const LEAST_WIDTH = 200;
 const TICK_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10_080, 43_200];
 
 export function useWidth(): [RefObject<HTMLDivElement | null>, number] {
   const element = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(600);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([entry]) => setWidth(entry?.contentRect.width ?? 600));
+    const observer = new ResizeObserver(([entry]) => setWidth(Math.max(LEAST_WIDTH, entry?.contentRect.width ?? 0)));
     if (element.current) observer.observe(element.current);
     return () => observer.disconnect();
   }, []);

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { apiUrl, useApi } from '../api.js';
 import { iso } from '../format.js';
 import { useQuery, withQuery, type Parameters } from '../navigation.js';
+import type { Clock } from '../types.js';
 import { Chart, type Series } from './chart.js';
 import { Choice, Panel } from './layout.js';
 import { Load } from './states.js';
@@ -34,8 +35,14 @@ const SERIES: Series<Churn>[] = [
 export function ChurnPanel({ filter }: { filter?: Parameters }): VNode {
   const { span, window } = useSpan();
   const answer = useApi<{ points: Churn[] }>(apiUrl('churn', { ...filter, ...window }), 10_000);
+  const start = useApi<Clock>(apiUrl('time'), 60_000).data?.history_start;
   const changes = (from: number, to: number): string =>
-    withQuery('/changes', { ...filter, from: iso(from), to: to < Date.now() ? iso(to) : undefined, show: 'history' });
+    withQuery('/changes', {
+      ...filter,
+      from: start && from <= Date.parse(start) ? start : iso(from),
+      to: to < Date.now() ? iso(to) : undefined,
+      show: 'history',
+    });
   return (
     <Panel
       title="Churn"

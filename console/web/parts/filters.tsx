@@ -53,7 +53,13 @@ export function Filters({ fields, submit = setQuery, values, children }: Props):
         ))}
       </select>
     ) : (
-      <input name={name} defaultValue={current[name]} placeholder={example} size={size} spellcheck={false} />
+      <input
+        name={name}
+        defaultValue={current[name]}
+        placeholder={example}
+        style={{ width: `${size + 3}ch` }}
+        spellcheck={false}
+      />
     );
   return (
     <form

@@ -75,6 +75,10 @@ export function StateBadge({ state }: { state: TableState }): VNode {
 export const doubtClass = (state: TableState): string | undefined =>
   state === 'live' ? undefined : `doubtful ${toneOf(state)}`;
 
+/** Every table begins by loading, so that alone casts no doubt on a past change. */
+export const changeClass = (state: TableState): string | undefined =>
+  state === 'loading' ? undefined : doubtClass(state);
+
 /** Stands above every answer that a table in doubt went into, even an empty one. */
 export function DoubtNotice({ doubt, when }: { doubt: Doubt; when?: string }): VNode {
   const notices = DOUBTFUL_STATES.flatMap((state) => {

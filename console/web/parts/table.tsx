@@ -25,9 +25,13 @@ interface Props<Row> {
 }
 
 const NATURAL = new Intl.Collator('en', { numeric: true });
+/** MAC addresses and ESIs, whose digits are hexadecimal. */
+const OCTETS = /^(?:[\da-f]{2}:){5}/;
 
 export function compare(a: string | number, b: string | number): number {
-  return typeof a === 'number' && typeof b === 'number' ? a - b : NATURAL.compare(String(a), String(b));
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
+  const [first, second] = [String(a), String(b)];
+  return OCTETS.test(first) && OCTETS.test(second) ? first.localeCompare(second) : NATURAL.compare(first, second);
 }
 
 export function Table<Row>({ rows, columns, empty, rowClass, details, most = 250 }: Props<Row>): VNode {
