@@ -119,7 +119,7 @@ describeNeeding([KAFKA], 'roles with Kafka', () => {
   it("a console and the tools find a consumer's embedded database", async () => {
     const kafka = kafkaEnvironment(await freshKafkaOptions());
     const web = await spawnRibtrail('console');
-    await web.waitFor('its warning', () => web.output.includes('The console waits'));
+    await web.waitFor('its warning', () => web.output.includes('Waiting for that'));
     const { RIBTRAIL_DATA_DIR } = web.env;
     const [collector, consumer] = await Promise.all([
       startRibtrail('collector', kafka),
