@@ -151,6 +151,11 @@ export class Connection {
     this.#listeningSince = performance.now();
     this.#heartbeatTimer = setInterval(() => this.#beat(), settings.heartbeatMs);
     this.#log('info', 'connected', 'connected');
+    if (stream.mirror !== undefined) {
+      this.#translator?.mirrorTo((message) => {
+        if (stream.mirror?.(message, info) === false) this.#pauseUntilDrained(stream);
+      });
+    }
     return (batch) => {
       if (!stream.write(batch)) this.#pauseUntilDrained(stream);
     };

@@ -17,8 +17,9 @@ export class RecordStream {
     connection: ConnectionInfo,
     private readonly clock: RecordClock,
     private readonly onBatch: (batch: Buffer) => void,
+    lastSequence = 0,
   ) {
-    this.#writer = new BatchWriter(connection);
+    this.#writer = new BatchWriter(connection, lastSequence);
   }
 
   get hasRecords(): boolean {

@@ -57,6 +57,7 @@ export class Translator {
   readonly #faults = new Counts<string>();
   #output: Output | undefined;
   #ending: Ending | undefined;
+  #mirror: ((message: Buffer) => void) | undefined;
 
   constructor(
     private readonly source: Source,
@@ -87,6 +88,27 @@ export class Translator {
           : { code: error.code, reason: `lost framing at offset ${error.offset}: ${error.message}` };
     }
     return this.#ending;
+  }
+
+  /** Hands over every message from the one in hand on. */
+  mirrorTo(mirror: (message: Buffer) => void): void {
+    this.#mirror = mirror;
+  }
+
+  /** Carries on a connection after its batch `sequence`. The Peer Ups in force say how its UPDATEs are encoded. */
+  resume(connection: ConnectionInfo, sequence: number, peerUps: readonly Buffer[]): void {
+    for (const message of peerUps) {
+      const body = message.subarray(COMMON_HEADER_BYTES + peerHeader.PEER_HEADER_BYTES);
+      const { value } = decodePeerUp(body, peerHeader.hasIpv6Flag(message, COMMON_HEADER_BYTES));
+      this.#peers.find(message, COMMON_HEADER_BYTES)?.session.addPeerUp(value.sentOpen, value.receivedOpen);
+    }
+    this.#begin(connection, sequence);
+  }
+
+  /** Records that messages never came, which puts all of the router's tables in doubt. */
+  noteLoss(detail: string): void {
+    const doubt = { peer: null, rib: null, family: null };
+    this.#output?.records.event({ kind: 'undecodable', ...doubt, reason: 'messages-missing', detail, sample: null });
   }
 
   flush(): void {
@@ -129,6 +151,7 @@ export class Translator {
     } else {
       this.#malformed(type);
     }
+    this.#mirror?.(bytes.subarray(start, end));
   };
 
   #onInitiation(body: Buffer): void {
@@ -207,11 +230,20 @@ export class Translator {
       collector: this.settings.name,
       openedAt: this.#openedAt,
     };
+    return this.#begin(connection, 0);
+  }
+
+  #begin(connection: ConnectionInfo, sequence: number): Output {
     const send = this.dependencies.open(connection);
-    const records = new RecordStream(connection, this.dependencies.clock, (batch) => {
-      this.#tally.batches++;
-      send(batch);
-    });
+    const records = new RecordStream(
+      connection,
+      this.dependencies.clock,
+      (batch) => {
+        this.#tally.batches++;
+        send(batch);
+      },
+      sequence,
+    );
     this.#output = { records, monitor: new RouteMonitor(records, this.#tally) };
     return this.#output;
   }

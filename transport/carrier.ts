@@ -1,4 +1,5 @@
 import type { Component } from '../common/component.js';
+import type { ConnectionInfo } from './batch/events.js';
 
 /** The collector's end of a carrier. `stop` first delivers what is queued. */
 export interface Outlet extends Component {
@@ -12,6 +13,8 @@ export interface OutletStream {
   /** Always takes the batch. After `false`, stop reading the router until `drained` resolves. */
   write(batch: Buffer): boolean;
   drained(): Promise<void>;
+  /** If present, it is also given each BMP message as it came, and answers as `write` does. */
+  mirror?(message: Buffer, connection: ConnectionInfo): boolean;
 }
 
 /** One partition of one log. */

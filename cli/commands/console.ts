@@ -4,7 +4,7 @@ export const webConsole = defineCommand({
   name: 'console',
   group: 'Roles',
   summary: 'serve the status page and the API',
-  settings: ['data', 'database', 'http', 'shutdown'],
+  settings: ['data', 'database', 'http', 'whois', 'shutdown'],
   async run({ settings, log }) {
     const { runUntilStopped } = await import('../../common/lifecycle.js');
     const { startRole } = await import('../roles/console.js');

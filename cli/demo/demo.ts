@@ -29,6 +29,9 @@ export function demoSettings(settings: Settings, given: ReadonlySet<string>, fol
     data: { ...settings.data, dir: folder ?? settings.data.dir },
     // Through Kafka, the made-up routes would reach other consumers' databases and outlive this one.
     kafka: throwaway ? { ...settings.kafka, brokers: undefined } : settings.kafka,
+    feeds: throwaway
+      ? { ...settings.feeds, json: false, openbmpRaw: false, openbmpParsed: false, openbmpInput: false }
+      : settings.feeds,
     alerts: demoAlerts(settings.alerts),
     bmp: {
       ...settings.bmp,

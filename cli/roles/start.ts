@@ -11,9 +11,11 @@ import { createInProcessCarrier } from '../../transport/in-process.js';
 import type { Feed, Outlet } from '../../transport/carrier.js';
 import type { KafkaOptions } from '../../transport/kafka/options.js';
 import { routerTargets, serveHttp } from './announce.js';
+import { startFeeds } from './feeds.js';
 import { collectorOptions, consumerOptions, kafkaOptions } from './options.js';
 import { startJobs } from './scheduler.js';
 import { openStore, readersOf, type Store } from './storage.js';
+import { serveWhois } from './whois.js';
 
 export interface Running extends Store {
   /** Where this host reaches the BMP port. */
@@ -42,13 +44,15 @@ export async function startAll(settings: Settings, lifecycle: Lifecycle): Promis
   const http = await serveHttp(settings.http.listen, lifecycle, pages);
   const store = await openStore(settings, lifecycle);
   sources.store = readersOf(store, lifecycle);
+  await serveWhois(settings.whois, store.database.url, lifecycle);
 
   const { feed, connectOutlet } = await carrierFor(kafka, lifecycle);
   const options = consumerOptions(settings, kafka === undefined ? bmpOptions.name : null);
   lifecycle.add('consumer', await startConsumer(options, { reporter, database: store.database, feed }));
   await startJobs(settings, store, lifecycle);
   const outlet = lifecycle.add('outlet', await connectOutlet());
-  const collector = lifecycle.add('collector', await startCollector(bmpOptions, { reporter, outlet }));
+  const fed = await startFeeds(settings, bmpOptions, outlet, lifecycle);
+  const collector = lifecycle.add('collector', await startCollector(bmpOptions, { reporter, outlet: fed }));
   lifecycle.add('refusal reports', startRefusalReports(bmpOptions.name, collector, outlet));
   const { address } = collector;
 

@@ -5,12 +5,14 @@ import { consumer } from './areas/consumer.js';
 import { data } from './areas/data.js';
 import { database } from './areas/database.js';
 import { enrich } from './areas/enrich.js';
+import { feeds } from './areas/feeds.js';
 import { http } from './areas/http.js';
 import { kafka } from './areas/kafka.js';
 import { log } from './areas/log.js';
 import { rpki } from './areas/rpki.js';
 import { retention } from './areas/retention.js';
 import { shutdown } from './areas/shutdown.js';
+import { whois } from './areas/whois.js';
 import { namedSettings, type NamedSetting, type ValuesOf } from './setting.js';
 
 /** Every setting. Flags, help and docs/settings.md come from here; `npm run docs` rewrites that page. */
@@ -19,6 +21,7 @@ export const AREAS = {
   database,
   bmp,
   kafka,
+  feeds,
   consumer,
   rpki,
   alerts,
@@ -26,6 +29,7 @@ export const AREAS = {
   retention,
   backup,
   http,
+  whois,
   log,
   shutdown,
 };

@@ -40,8 +40,8 @@ export function fieldsOf(line: string, delimiter: string): string[] {
   }
 }
 
-/** Blank, a comment, a spreadsheet's empty row or its hint of the delimiter. */
-export const isFiller = (line: string): boolean => /^\s*(#|sep=.$|[\s,;|"]*$)/.test(line);
+/** Blank, a comment, a spreadsheet's empty row or its hint of the delimiter. Its `#REF!` is no comment. */
+export const isFiller = (line: string): boolean => /^\s*(#(?!N\/A|[A-Z/0]+[!?])|sep=.$|[\s,;|"]*$)/.test(line);
 
 export const quoted = (text: string): string => `"${text.trim().slice(0, 60)}"`;
 

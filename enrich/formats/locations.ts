@@ -4,6 +4,7 @@ import { DELIMITERS, fieldsOf, forEachLine, isFiller, NOT_UNICODE, prefixOrNone,
 import { readMmdb } from './mmdb.js';
 
 const MAX_TITLE_LINES = 10;
+const STARTS_WITH_ADDRESS = /^\W*(\d+\.\d+\.|[\da-f]*:[\da-f]*:)/i;
 const COUNTRY_COLUMNS = 3;
 const CITY_COLUMNS = 8;
 
@@ -28,7 +29,7 @@ async function readDbIp(chunks: AsyncIterable<Buffer>, sink: Sink): Promise<void
   await forEachLine(chunks, sink, (line, number) => {
     if (isFiller(line)) return;
     delimiter ??= DELIMITERS.find((one) => prefixOrNone(fieldsOf(line, one)[0] ?? '') !== undefined);
-    if (delimiter === undefined && number <= MAX_TITLE_LINES) return;
+    if (delimiter === undefined && number <= MAX_TITLE_LINES && !STARTS_WITH_ADDRESS.test(line)) return;
     const fields = fieldsOf(line, delimiter ?? ',');
     width ??= fields.slice(COUNTRY_COLUMNS).some(Boolean) ? CITY_COLUMNS : COUNTRY_COLUMNS;
     const [first, last] = fields.slice(0, 2).map((field) => (field.includes('/') ? undefined : prefixOrNone(field)));

@@ -23,9 +23,10 @@ export class BatchWriter {
   readonly #peers = new Map<PeerInfo, number>();
   #buffer = NOTHING;
   #length = 0;
-  #sequence = 0;
+  #sequence: number;
 
-  constructor(connection: ConnectionInfo) {
+  constructor(connection: ConnectionInfo, lastSequence = 0) {
+    this.#sequence = lastSequence;
     this.#connection = Buffer.from(JSON.stringify(connection));
   }
 

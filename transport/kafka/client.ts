@@ -20,11 +20,16 @@ const CALL_TIMEOUT_MS = 45_000;
 const PARTITION_FETCH_BYTES = 2 * 2 ** 20;
 const FETCH_BYTES = 8 * 2 ** 20;
 
+export interface KeyedRecord {
+  readonly key: string;
+  readonly value: Buffer;
+}
+
 export interface FetchedPartition {
   readonly partition: number;
   /** The offset that the next record written will get. */
   readonly end: number;
-  readonly records: readonly { readonly offset: number; readonly bytes: Buffer | null }[];
+  readonly records: readonly { readonly offset: number; readonly timeMs: number; readonly bytes: Buffer | null }[];
 }
 
 interface FetchAnswer {
@@ -32,7 +37,7 @@ interface FetchAnswer {
     partitions: {
       partition: number;
       highWatermark: string;
-      messages: { offset: string; value: Buffer | null; isControlRecord: boolean }[];
+      messages: { offset: string; timestamp: string; value: Buffer | null; isControlRecord: boolean }[];
     }[];
   }[];
 }
@@ -74,10 +79,12 @@ export class KafkaClient {
   }
 
   /** Appends to one partition per call: with several, kafkajs can report success for records that it dropped. */
-  append(topic: string, partition: number, values: readonly Buffer[]): Promise<void> {
+  append(topic: string, partition: number, values: readonly (Buffer | KeyedRecord)[]): Promise<void> {
     return this.#call(async () => {
       const producer = await (this.#producer ??= this.#connectProducer());
-      const messages = values.map((value) => ({ partition, value }));
+      const messages = values.map((value) =>
+        Buffer.isBuffer(value) ? { partition, value } : { partition, key: value.key, value: value.value },
+      );
       const receipts = await producer.send({ topic, messages, acks: -1, timeout: REQUEST_TIMEOUT_MS - 5000 });
       if (!receipts.some((receipt) => receipt.partition === partition && receipt.errorCode === 0)) {
         throw new Error(`partition ${partition} of ${topic} did not confirm a write`);
@@ -107,8 +114,9 @@ export class KafkaClient {
           partition,
           end: Number(highWatermark),
           records: messages
-            .map(({ offset, value, isControlRecord }) => ({
+            .map(({ offset, timestamp, value, isControlRecord }) => ({
               offset: Number(offset),
+              timeMs: Number(timestamp),
               bytes: isControlRecord ? null : value,
             }))
             // Kafka returns whole record batches, which may begin earlier.

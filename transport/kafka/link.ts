@@ -19,6 +19,8 @@ export interface LinkOptions {
   readonly signal?: AbortSignal | undefined;
   /** How long Kafka may fail before that is a problem, and how long `stop` waits for it. Default 15 s. */
   readonly patienceMs?: number | undefined;
+  /** Runs before any work on a new client. By default it creates the pipeline's own topics. */
+  readonly prepare?: (client: KafkaClient) => Promise<void>;
 }
 
 export interface Attempts {
@@ -39,6 +41,7 @@ interface Lease {
 export class KafkaLink {
   readonly patienceMs: number;
   readonly #retries: Counter<'activity'>;
+  readonly #prepare: (client: KafkaClient) => Promise<void>;
   readonly #leases = new Set<Lease>();
   readonly #failures = new Map<object, { since: number; text: string }>();
   #current: Lease | undefined;
@@ -47,8 +50,9 @@ export class KafkaLink {
   constructor(
     readonly options: KafkaOptions,
     readonly reporter: Reporter,
-    { patienceMs = 15_000 }: LinkOptions,
+    { patienceMs = 15_000, prepare }: LinkOptions,
   ) {
+    this.#prepare = prepare ?? ((client) => ensureTopics(client, options, reporter.log));
     this.patienceMs = patienceMs;
     this.#retries =
       (reporter.metrics.getSingleMetric(RETRIES_METRIC) as Counter<'activity'> | undefined) ??
@@ -128,7 +132,7 @@ export class KafkaLink {
 
   #openLease(): Lease {
     const client = new KafkaClient(this.options);
-    const lease = { client, ready: ensureTopics(client, this.options, this.reporter.log), users: 0 };
+    const lease = { client, ready: this.#prepare(client), users: 0 };
     this.#leases.add(lease);
     return lease;
   }

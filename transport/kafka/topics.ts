@@ -10,12 +10,21 @@ const CONTROL_RETENTION_MS = 3_600_000;
 export const batchTopic = ({ topicPrefix }: KafkaOptions): string => `${topicPrefix}.batches`;
 export const controlTopic = ({ topicPrefix }: KafkaOptions): string => `${topicPrefix}.control`;
 
-/** Looks first, so that a user who may not create topics can use existing ones. */
-export async function ensureTopics(client: KafkaClient, options: KafkaOptions, log: Logger): Promise<void> {
+export function ensureTopics(client: KafkaClient, options: KafkaOptions, log: Logger): Promise<void> {
   const topics = [
     { topic: batchTopic(options), numPartitions: options.partitions, retentionMs: options.retentionMs },
     { topic: controlTopic(options), numPartitions: 1, retentionMs: CONTROL_RETENTION_MS },
   ];
+  return createMissingTopics(client, topics, options, log);
+}
+
+/** Looks first, so that a user who may not create topics can use existing ones. */
+export async function createMissingTopics(
+  client: KafkaClient,
+  topics: readonly { topic: string; numPartitions: number; retentionMs: number }[],
+  options: KafkaOptions,
+  log: Logger,
+): Promise<void> {
   for (const { topic, numPartitions, retentionMs } of topics) {
     if (await exists(client, topic)) continue;
     const admin = client.kafka.admin();
