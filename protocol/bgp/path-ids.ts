@@ -1,5 +1,6 @@
+import { u8 } from '../bytes.js';
 import { DecodeError, type DecodeFault } from '../decode-error.js';
-import { familyName } from './family.js';
+import { familyName, IPV6_UNICAST } from './family.js';
 import type { NlriField } from './nlri.js';
 
 /** What is known of how one table's UPDATEs are encoded. Decoding adds to it. */
@@ -29,7 +30,7 @@ export function readRoutes(field: NlriField, bytes: Uint8Array, table: TableEnco
     if (sensible) table.provenPathIds = expected;
   } else if (proven) {
     throw fault === null ? ambiguous(field) : unreadable(fault, field, expected);
-  } else if (!(known ? sensible : clean)) {
+  } else if (!(known ? sensible : clean) || (expected && isOneGlobalPrefix(field))) {
     table.provenPathIds = !expected;
     return;
   } else if (!known) {
@@ -43,6 +44,14 @@ function isCredible(field: NlriField, bytes: Uint8Array, withPathIds: boolean): 
   return (
     field.read(bytes, withPathIds) === null && !field.dirtyPadding && field.defaultRoutes < 2 && !field.largePathIds
   );
+}
+
+/**
+ * FRR leaves out negotiated path IDs and sends one prefix at a time. The first of a full table, 2001::/32, also reads as
+ * ::/0 with a path ID, whereas a real path ID hardly ever spells the start of a prefix in 2000::/3 of the fitting length.
+ */
+function isOneGlobalPrefix({ family, count, list }: NlriField): boolean {
+  return family === IPV6_UNICAST && count === 1 && (u8(list, 1) & 0xe0) === 0x20;
 }
 
 function describe(field: NlriField): string {

@@ -114,6 +114,15 @@ describe('path IDs', () => {
     expect(() => decode({ nlri, table: newTable(null) })).toThrow(fault('ambiguous-path-ids'));
   });
 
+  it.each([
+    ['2001::/32, not ::/0', '20 20010000', '20 20010000 00 00'],
+    ['2a00:1410:2001::/48, not 2001::/16', '30 2a0014102001', '30 2a0014102001 00 00'],
+    ['::/0 with a small path ID', '00000001 00', '00 04 00000001 00'],
+    ['::/0 with a large path ID that is no global prefix', '200a0000 00', '00 04 200a0000 00'],
+  ])('are negotiated, and the first IPv6 route is %s', (_, nlri, list) => {
+    expect(listOf(decode({ attributes: reach('000201', nlri), table: newTable(true) }).reach)).toEqual(hex(list));
+  });
+
   it('keeps to a proven reading where both fit', () => {
     const table = newTable(true);
     decode({ nlri: '18 0a0000', table });
