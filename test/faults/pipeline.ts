@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { Random } from '../../cli/demo/random.js';
 import { query } from '../harness/database.js';
 import { kafkaEnvironment, startRibtrail } from '../harness/ribtrail.js';
 import { SEED, SimulatedRouter } from './router.js';
-import { cleanUp } from './servers.js';
 import { expectHistory, expectHistoryWithHole, expectRoutes } from './verdict.js';
 
 /** The product's limits, shortened so that a case can outlast them. */
@@ -46,7 +45,7 @@ export class Pipeline {
   addRouter(options, collector = this.collector) {
     const number = this.routers.length;
     const router = new SimulatedRouter(`edge-${number}`, number, collector.bmpPort, options);
-    cleanUp(() => router.stop());
+    onTestFinished(() => router.stop());
     this.routers.push(router);
     return router;
   }

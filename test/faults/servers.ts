@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
-import { afterAll, onTestFinished, TestRunner } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { startEmbeddedPostgres } from '../../database/embedded/embedded-postgres.js';
 import { readPidFile } from '../../database/embedded/leftovers.js';
 import { KafkaClient } from '../../transport/kafka/client.js';
@@ -13,17 +13,6 @@ import { freePort } from '../harness/ports.js';
 import { Daemon, guardEmbeddedPostgres, ifOrphaned, run } from '../harness/processes.js';
 import { JARS, JAVA, READY } from '../harness/services/kafka.js';
 import { scratchFolder } from '../harness/suites.js';
-
-const afterFile = [];
-afterAll(async () => {
-  for (const stop of afterFile.reverse()) await stop();
-});
-
-/** Runs when the test ends, or with the file if a hook asked. */
-export function cleanUp(stop) {
-  if (TestRunner.getCurrentTest() === undefined) afterFile.push(stop);
-  else onTestFinished(stop);
-}
 
 function signalAll(pids, signal) {
   for (const pid of pids) {
@@ -60,7 +49,7 @@ export async function ownPostgres(dataDir = scratchFolder()) {
   const options = { dataDir, log: pino({ level: 'silent' }), settings: { shared_buffers: '64MB' } };
   let server = await startEmbeddedPostgres(options);
   const guard = guardEmbeddedPostgres(dataDir);
-  cleanUp(() => server.stop().finally(guard.cancel));
+  onTestFinished(() => server.stop().finally(guard.cancel));
   return {
     url: server.url,
     processes: () => postgresProcesses(dataDir),
@@ -117,7 +106,7 @@ async function startBroker(clusterId, ports, id) {
       await daemon.waitFor('the broker to start', () => daemon.output.includes(READY), 200_000);
     },
   };
-  cleanUp(broker.kill);
+  onTestFinished(broker.kill);
   await broker.start();
   return broker;
 }
