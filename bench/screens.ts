@@ -50,7 +50,8 @@ export async function consolePages(deployment: Deployment, subject: Subject): Pr
     console.log(`The console's pages are left out. ${BROWSER.obstacle}`);
     return [];
   }
-  const origin = await deployment.startConsole();
+  const origin = await deployment.startConsole?.();
+  if (origin === undefined) throw new Error('this deployment has no console');
   const paths = ['', 'peers', 'routes', 'changes', 'alerts', 'evpn', 'topology', 'system'];
   paths.push(`prefix/${subject.prefix}`, `as/${subject.asn}`, `peer/${subject.peerId}`, `router/${subject.routerId}`);
   const browser = await launchBrowser();

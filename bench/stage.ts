@@ -34,7 +34,7 @@ export class Deployment {
     /** Holds the Kafka settings too, where there is a Kafka. */
     readonly settings: Readonly<Record<string, string>>,
     /** Resolves with its address. */
-    readonly startConsole: () => Promise<string>,
+    readonly startConsole?: () => Promise<string>,
   ) {}
 
   async connectRouter(): Promise<Socket> {

@@ -9,13 +9,6 @@ import type { TestProject } from 'vitest/node';
 import { ifOrphaned } from './processes.js';
 import { SERVICES, type ServiceName } from './services/index.js';
 
-declare module 'vitest' {
-  export interface ProvidedContext {
-    servicesUrl: string;
-    scratchRoot: string;
-  }
-}
-
 /** Test files run in separate processes. They ask this one, over loopback HTTP, for the services that they share. */
 export default async function setUp(project: TestProject) {
   const root = mkdtempSync(join(tmpdir(), 'ribtrail-test-'));

@@ -7,6 +7,10 @@ declare module 'vitest' {
   interface TaskMeta {
     obstacle?: string;
   }
+  export interface ProvidedContext {
+    servicesUrl: string;
+    scratchRoot: string;
+  }
 }
 
 /** Something that a suite cannot run without. */
