@@ -14,6 +14,6 @@ query: |
   from ribtrail.peers p
   join ribtrail.routers r using (router_id)
   where p.state = 'down' and p.peer_type <> 'loc-rib'
-    -- De-configured on our side: RFC 7854 §4.9, RFC 4486 §4.
+    -- De-configured on our side: RFC 7854 §4.9, RFC 4486 §4, RFC 8538 §3.1.
     and p.last_down_code is distinct from 5
-    and p.last_down_reason not like 'closed by the router with a NOTIFICATION: Cease: peer de-configured%'
+    and p.last_down_reason !~ '^closed by the router with a NOTIFICATION: (Cease: hard reset: )?Cease: peer de-configured'

@@ -10,7 +10,7 @@ query: |
   select
     router, router_address, down_reason as reason, collector, last_message,
     -- When ribtrail itself was away, the router's time to reconnect starts with its return.
-    case when down_reason not like '%collector%' then state_since end as since,
+    case when down_reason !~ 'collector|Kafka|restored' then state_since end as since,
     router_id
   from ribtrail.routers
   where state = 'down'

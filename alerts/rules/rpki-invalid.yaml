@@ -19,7 +19,8 @@ query: |
       sum(invalid) filter (where sure and rib = 'adj-out-post') as sent,
       sum(invalid) filter (where sure and rib = 'adj-in-pre') as received,
       array_agg(table_id) filter (where sure and invalid > 0) as table_ids,
-      bool_and(sure) as all_sure, router_id, peer_id
+      -- The verdicts of a new table are counted some time after its load.
+      bool_and(sure and valid + invalid + not_found >= routes * 0.99) as all_sure, router_id, peer_id
     from judged
     where rib in ('adj-in-post', 'adj-out-post', 'loc-rib') or (rib = 'adj-in-pre' and not has_post_policy)
     group by router, router_address, peer_address, peer_distinguisher, router_id, peer_id

@@ -43,6 +43,11 @@ describeEachDatabase('rules on routing policy', (suite) => {
       '60.0.0.0/16 from AS666 is invalid-origin',
       '60.0.1.0/24 from AS666 is invalid-origin',
     ]);
+    await lab.database.transaction(async (client) => {
+      await client.query("select pg_advisory_xact_lock(hashtext('ribtrail prefix index'))");
+      router.send(peerDown(bare), dump(bare, invalid(bare)));
+      expect(await lab.check('rpki-invalid', 'AS1299')).toEqual([expect.stringMatching(/^firing\?/)]);
+    });
     router.send(peerDown(bare), peerUp(bare), announce(bare, '61.0.0.0/16', [1299]));
     expect((await check())[1]).toMatch(/^firing\?/);
     router.send(loaded(bare));

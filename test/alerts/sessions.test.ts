@@ -32,7 +32,8 @@ describeEachDatabase('rules on sessions and tables', (suite) => {
   it('peer-down passes over peers that we de-configured, but not those that de-configured us', async () => {
     lab
       .connect('gone', 6 * MINUTE)
-      .send([2, 3, 4, 5].map((host) => peerUp(other(host))))
+      .send([2, 3, 4, 5, 6].map((host) => peerUp(other(host))))
+      .send(peerDown(other(6), DOWN.localNotification, notification(6, 9, hex('06 03'))))
       .send(peerDown(other(2), DOWN.deconfigured), peerDown(other(3), DOWN.localNotification, notification(6, 3)))
       .send(peerDown(other(4)), peerDown(other(4), DOWN.deconfigured))
       .send(peerDown(other(5), DOWN.remoteNotification, notification(6, 3)));
@@ -46,15 +47,17 @@ describeEachDatabase('rules on sessions and tables', (suite) => {
     router.close();
     lab.connect('blip', 4 * MINUTE).close();
     lab.connect('restarted', 60 * MINUTE).close('the collector stopped');
+    lab.connect('revived', 60 * MINUTE).close('the database was restored from a backup');
     expect(await lab.check('router-down')).toEqual([
       'pending: The BMP connection of blip is down: the router closed the connection',
       'firing: The BMP connection of lost is down: the router closed the connection',
       'pending: The BMP connection of restarted is down: the collector stopped',
+      'pending: The BMP connection of revived is down: the database was restored from a backup',
     ]);
     expect(await lab.check('peer-flapping', 'of lost')).toEqual([]);
     expect(await lab.history('peer-down', 'of lost')).toMatchObject([{ state: 'firing', held_back: true }]);
 
-    for (const name of ['lost', 'blip', 'restarted']) lab.connect(name);
+    for (const name of ['lost', 'blip', 'restarted', 'revived']) lab.connect(name);
     expect(await lab.check('router-down')).toEqual([]);
     expect(await lab.states('router-down')).toEqual(['resolved']);
     expect(await lab.check('peer-flapping', 'of lost')).toHaveLength(1);
