@@ -34,9 +34,9 @@ groups:
                 from ribtrail.peers p
                 join ribtrail.routers r using (router_id)
                 where p.state = 'down' and p.peer_type <> 'loc-rib'
-                -- De-configured on our side: RFC 7854 §4.9, RFC 4486 §4.
+                -- De-configured on our side: RFC 7854 §4.9, RFC 4486 §4, RFC 8538 §3.1.
                 and p.last_down_code is distinct from 5
-                and p.last_down_reason not like 'closed by the router with a NOTIFICATION: Cease: peer de-configured%'
+                and p.last_down_reason !~ '^closed by the router with a NOTIFICATION: (Cease: hard reset: )?Cease: peer de-configured'
                 ) found, to_jsonb(found) alert
                 where (alert ->> 'doubtful') is distinct from 'true'
           - refId: B
@@ -83,7 +83,7 @@ groups:
                 from (select
                 router, router_address, down_reason as reason, collector, last_message,
                 -- When ribtrail itself was away, the router's time to reconnect starts with its return.
-                case when down_reason not like '%collector%' then state_since end as since,
+                case when down_reason !~ 'collector|Kafka|restored' then state_since end as since,
                 router_id
                 from ribtrail.routers
                 where state = 'down'
@@ -195,7 +195,8 @@ groups:
                 sum(invalid) filter (where sure and rib = 'adj-out-post') as sent,
                 sum(invalid) filter (where sure and rib = 'adj-in-pre') as received,
                 array_agg(table_id) filter (where sure and invalid > 0) as table_ids,
-                bool_and(sure) as all_sure, router_id, peer_id
+                -- The verdicts of a new table are counted some time after its load.
+                bool_and(sure and valid + invalid + not_found >= routes * 0.99) as all_sure, router_id, peer_id
                 from judged
                 where rib in ('adj-in-post', 'adj-out-post', 'loc-rib') or (rib = 'adj-in-pre' and not has_post_policy)
                 group by router, router_address, peer_address, peer_distinguisher, router_id, peer_id
