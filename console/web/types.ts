@@ -11,7 +11,11 @@ export interface Doubt {
 export type Listing<Name extends string, Row> = Record<Name, Row[]> & { next: string | null };
 
 /** A listing that was read from tables of routes. */
-export type Findings<Name extends string, Row> = Listing<Name, Row> & { tables_not_live: Doubt; searched?: number };
+export type Findings<Name extends string, Row> = Listing<Name, Row> & {
+  tables_not_live: Doubt;
+  searched?: number;
+  notice?: string;
+};
 
 export interface OfRouter {
   router: string;

@@ -88,6 +88,11 @@ describeNeeding([BROWSER], 'the console in Chromium', () => {
     expect(page.url()).toContain(`at=${beforeHijack.slice(0, -1)}000Z`);
   });
 
+  it('says so when rewound to before recording began', async () => {
+    await page.goto(`${origin}/prefix/${WATCHED}?at=${new Date(Date.now() - 86_400_000).toISOString()}`);
+    await shows(page.getByRole('main'), 'Nothing is known of the time before it.');
+  });
+
   it('shows what changed between two times, and exports it', async () => {
     await page.getByRole('link', { name: 'Changes' }).click();
     await page.getByLabel('From').fill(beforeHijack);

@@ -36,7 +36,7 @@ function Overview({ routers }: { routers: Router[] }): VNode {
         </a>
       </PageHead>
       <Tiles routers={routers} firing={alerts.error === undefined ? firing : undefined} />
-      <DoubtNotice doubt={doubtOf(routers)} />
+      <DoubtNotice answer={{ tables_not_live: doubtOf(routers) }} />
       {refused && (
         <Notice tone="warn">
           <strong>A connection from {refused.address} was refused:</strong> {refused.reason}.{' '}

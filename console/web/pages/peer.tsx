@@ -59,7 +59,7 @@ function Details({ peer }: { peer: Peer }): VNode {
           {peer.last_down_reason}
         </Notice>
       )}
-      {tables.data && <DoubtNotice doubt={doubtIn(tables.data.tables)} />}
+      {tables.data && <DoubtNotice answer={{ tables_not_live: doubtIn(tables.data.tables) }} />}
       <AlertNotices filter={filter} />
       <div class="columns">
         <Session peer={peer} />

@@ -39,7 +39,7 @@ export function PrefixPage({ subject: prefix }: { subject: string }): VNode {
         <Choice name="rib" value={rib ?? ''} choices={VIEWS} />
       </PageHead>
       <TimeControl at={moment} changes={history.pages.flatMap(({ changes }) => changes)} />
-      {paths.data && <DoubtNotice doubt={paths.data.tables_not_live} when={at && 'at that time'} />}
+      {paths.data && <DoubtNotice answer={paths.data} when={at && 'at that time'} />}
       {at === undefined && <AlertNotices filter={{ prefix }} />}
       {paths.data && (
         <div class={`columns wide-left ${paths.error ? 'outdated' : ''}`}>
@@ -128,7 +128,7 @@ export function AddressPage({ subject: address }: { subject: string }): VNode {
         </p>
       )}
       <TimeControl at={at && (paths.data?.at ?? at)} />
-      {paths.data && <DoubtNotice doubt={paths.data.tables_not_live} when={at && 'at that time'} />}
+      {paths.data && <DoubtNotice answer={paths.data} when={at && 'at that time'} />}
       {routes.length > 0 && (
         <Panel title="AS paths">
           <AsPathGraph routes={routes} />

@@ -48,7 +48,7 @@ function Details({ router }: { router: Router }): VNode {
           <strong>The BMP connection is down:</strong> {router.down_reason}. That says nothing about its BGP sessions.
         </Notice>
       )}
-      <DoubtNotice doubt={doubtOf([router])} />
+      <DoubtNotice answer={{ tables_not_live: doubtOf([router]) }} />
       <AlertNotices filter={filter} />
       <div class="columns">
         <Panel title="Router">

@@ -39,7 +39,7 @@ export function TopologyPage(): VNode {
       <Load answer={{ data, error: nodes.error ?? links.error, time: data && links.time, reload }}>
         {(found) => (
           <>
-            <DoubtNotice doubt={found.tables_not_live} when={at && 'at that time'} />
+            <DoubtNotice answer={found} when={at && 'at that time'} />
             {found.next !== null && (
               <Notice tone="warn">
                 The topology is too large, and only a part is drawn. The exports have all of it.

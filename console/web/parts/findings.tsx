@@ -32,9 +32,9 @@ export function Found<Name extends string, Row>({
   const cutShort = bounded !== undefined && list.more !== undefined && (last?.[name].length ?? 0) < bounded;
   return (
     <Load answer={list}>
-      {({ tables_not_live }) => (
+      {(first) => (
         <>
-          {!quiet && <DoubtNotice doubt={last?.tables_not_live ?? tables_not_live} when={when} />}
+          {!quiet && <DoubtNotice answer={last ?? first} when={when} />}
           {cutShort && <Unfinished list={list} found={rows.length} enough={bounded} searched={last?.searched} />}
           {(rows.length > 0 || !cutShort) && children(rows)}
           {!cutShort && <More list={list} shown={rows.length} />}

@@ -80,7 +80,14 @@ export const changeClass = (state: TableState): string | undefined =>
   state === 'loading' ? undefined : doubtClass(state);
 
 /** Stands above every answer that a table in doubt went into, even an empty one. */
-export function DoubtNotice({ doubt, when }: { doubt: Doubt; when?: string }): VNode {
+export function DoubtNotice({
+  answer,
+  when,
+}: {
+  answer: { tables_not_live: Doubt; notice?: string };
+  when?: string;
+}): VNode {
+  const { tables_not_live: doubt, notice } = answer;
   const notices = DOUBTFUL_STATES.flatMap((state) => {
     const tables = doubt.by_state[state];
     if (tables === undefined) return [];
@@ -98,5 +105,10 @@ export function DoubtNotice({ doubt, when }: { doubt: Doubt; when?: string }): V
       </Notice>
     );
   });
-  return <>{notices}</>;
+  return (
+    <>
+      {when && notice && <Notice tone="warn">{notice}</Notice>}
+      {notices}
+    </>
+  );
 }
