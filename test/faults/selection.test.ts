@@ -59,7 +59,12 @@ describeNeeding([KAFKA], 'faults around Kafka', () => {
       const repeats = records.slice(0, 20).map(({ bytes }) => bytes);
       const damaged = Buffer.from(repeats[0]);
       damaged[damaged.length - 1] ^= 1;
-      await client.append(pipeline.topic, 0, [Buffer.from('{"hello":1}'), damaged, null, ...repeats]);
+      await client.append(pipeline.topic, 0, [
+        Buffer.from('{"hello":1}'),
+        damaged,
+        { key: null, value: null },
+        ...repeats,
+      ]);
     });
     await pipeline.randomMoment();
     await pipeline.collector.kill();
