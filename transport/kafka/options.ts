@@ -33,6 +33,6 @@ export interface KafkaSasl {
 export const KAFKA_DEFAULTS = {
   topicPrefix: 'ribtrail',
   partitions: 16,
-  retentionMs: 24 * 3_600_000,
+  retentionMs: 48 * 3_600_000,
   group: 'ribtrail',
 } as const satisfies Partial<KafkaOptions>;
