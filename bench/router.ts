@@ -39,8 +39,8 @@ export class BenchRouter {
     return (await this.deployment.database.query<{ mark: number }>(MARK, [this.name]))[0]?.mark ?? 0;
   }
 
-  /** Seconds from the first byte on the socket until the last is committed. */
-  async load(bytes: Buffer, pollMs?: number): Promise<number> {
+  /** Seconds from the first byte on the socket until the last is committed. Asking more often would slow the load. */
+  async load(bytes: Buffer, pollMs = 25): Promise<number> {
     const start = performance.now();
     this.send(bytes);
     await this.deployment.until(`select from (${MARK}) marks where mark >= $2`, [this.name, this.sendMark()], pollMs);

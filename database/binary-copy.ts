@@ -1,4 +1,5 @@
 import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { BinaryValues } from './binary-values.js';
 import type { Client } from './database.js';
@@ -30,13 +31,15 @@ export class CopyRows extends BinaryValues {
 
 /**
  * Copies the rows that `encode` writes for each item. They are sent as they are written, so the server works on one
- * chunk while the next is encoded. Nothing is sent if there is no row.
+ * chunk while the next is encoded. Nothing is sent if there is no row. `meanwhile` runs once all rows are on their way,
+ * while the server catches up.
  */
 export async function copyIn<Item>(
   client: Client,
   rows: CopyRows,
   items: Iterable<Item>,
   encode: (item: Item) => void,
+  meanwhile?: () => void,
 ): Promise<void> {
   function* encodeAll(): Generator<Buffer, undefined> {
     for (const item of items) {
@@ -50,10 +53,13 @@ export async function copyIn<Item>(
   if (first === undefined) return;
   const statement = `copy ${rows.table} (${rows.columns.join(', ')}) from stdin (format binary)`;
   await pipeline(
-    function* () {
+    async function* () {
       yield Buffer.concat([HEADER, first]);
       yield* chunks;
       yield TRAILER;
+      if (meanwhile === undefined) return;
+      await nextTurn();
+      meanwhile();
     },
     client.query(copyFrom(statement)),
   );

@@ -16,11 +16,33 @@ const COLUMNS = `id digest peer_id origin atomic_aggregate origin_as med local_p
   path_status_reason next_hop link_local_next_hop originator_id as_path aggregator communities extended_communities
   large_communities cluster_list other_attributes malformed wire nlri_kind nlri details`.split(/\s+/);
 
+/** Sets that have an id and are still to be stored. Reading them is our work, and can be done while the server is busy. */
+export class NewAttributeSets {
+  readonly #rows = new CopyRows('ribtrail_store.attribute_set', COLUMNS);
+  readonly #unencoded: IterableIterator<Run>;
+
+  constructor(runs: readonly Run[]) {
+    this.#unencoded = runs.values();
+  }
+
+  encodeAhead(): void {
+    for (const run of this.#unencoded) writeAttributeSet(this.#rows, run);
+  }
+
+  write(client: Client): Promise<void> {
+    return copyIn(client, this.#rows, this.#unencoded, (run) => writeAttributeSet(this.#rows, run));
+  }
+}
+
 /**
- * Gives each announcement the id of its attribute set, storing the sets that are new. Ids are never remembered beyond
- * the transaction, so whoever holds the router's lock may free any set that nothing refers to.
+ * Gives each announcement the id of its attribute set, and returns the sets that are new. Ids are never remembered
+ * beyond the transaction, so whoever holds the router's lock may free any set that nothing refers to.
  */
-export async function resolveAttributeSets(client: Client, state: RouterState, runs: readonly Run[]): Promise<void> {
+export async function resolveAttributeSets(
+  client: Client,
+  state: RouterState,
+  runs: readonly Run[],
+): Promise<NewAttributeSets> {
   const firstUses: Run[] = [];
   const laterUses: { run: Run; first: Run }[] = [];
   const byPeer = new Map<number, Map<string, Run>>();
@@ -36,7 +58,6 @@ export async function resolveAttributeSets(client: Client, state: RouterState, r
       laterUses.push({ run, first });
     }
   }
-  if (firstUses.length === 0) return;
 
   const hash = new KeyHash();
   const mayBeStored = ({ table, record }: Run): boolean =>
@@ -44,9 +65,8 @@ export async function resolveAttributeSets(client: Client, state: RouterState, r
   await findStored(client, firstUses.filter(mayBeStored));
   const unknown = firstUses.filter(({ attributeSetId }) => attributeSetId === null);
   await assignIds(client, state, unknown);
-  const rows = new CopyRows('ribtrail_store.attribute_set', COLUMNS);
-  await copyIn(client, rows, unknown, (run) => writeAttributeSet(rows, run));
   for (const { run, first } of laterUses) run.attributeSetId = first.attributeSetId;
+  return new NewAttributeSets(unknown);
 }
 
 async function findStored(client: Client, runs: readonly Run[]): Promise<void> {

@@ -23,14 +23,14 @@ export async function writeRoutes(
   tally: Tally,
   onEncoded: () => void,
 ): Promise<void> {
-  await resolveAttributeSets(client, state, runs);
+  const newSets = await resolveAttributeSets(client, state, runs);
 
   const deltas = new PrefixDeltas();
   const merge = new Merge(state.shard, deltas, tally);
   const rows = new RouteRows(state.shard);
   const route = new RouteCursor();
   const hash = new KeyHash();
-  await copyIn(client, rows, runs, (run) => {
+  const copyOrMerge = (run: Run): void => {
     if (run === runs.at(-1)) onEncoded();
     const { table, record } = run;
     const filter = dumpFilterOf(state, run);
@@ -56,7 +56,9 @@ export async function writeRoutes(
     table.routes += copied;
     table.recentRoutes += copied;
     tally.routeChanges(run, ChangeKind.announce, copied);
-  });
+  };
+  await copyIn(client, rows, runs, copyOrMerge, () => newSets.encodeAhead());
+  await newSets.write(client);
   await merge.apply(client);
   await deltas.write(client);
 }
