@@ -1,5 +1,6 @@
 import { Random } from '../cli/demo/random.js';
 import { onlyRow } from '../database/database.js';
+import { compactIndexes } from '../database/storage/compact-indexes.js';
 import { asPathIn, prefixText } from './expected.js';
 import { churn, dumpFrom, fullTable, type TableInput } from './input.js';
 import { smallTable } from './many-routers.js';
@@ -18,6 +19,9 @@ const CHURN_ROUNDS = 7;
 const SAMPLES = 60;
 
 const DATABASE_BYTES = 'select pg_database_size(current_database())';
+const ROUTE_BYTES = `
+  select sum(pg_total_relation_size(oid)) from pg_class
+  where relnamespace = 'ribtrail_store'::regnamespace and relname ~ '^(route_\\d+|attribute_set|prefix_origin)$'`;
 
 /** A prefix that every full table has, from a large origin, and a full-table peer. */
 const SUBJECT = `
@@ -66,7 +70,24 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
     const wanted = FULL_TABLES * table.expected.size + SMALL_ROUTERS * SMALL_TABLES_EACH * small.expected.size;
     if (routes !== wanted) throw new Error(`${routes} routes instead of ${wanted}`);
     for (const index of [0, FULL_TABLES - 1]) await table.expected.check(deployment.database, `full${index}`);
-    const bytes = (await deployment.count(DATABASE_BYTES)) - bytesBefore;
+    const disk = async (when: string): Promise<Figure[]> => [
+      {
+        name: `Bytes a route with attributes and indexes, ${when}`,
+        value: (await deployment.count(ROUTE_BYTES)) / routes,
+        atMost: 160,
+      },
+      {
+        name: `  with all else in the database, ${when}`,
+        value: ((await deployment.count(DATABASE_BYTES)) - bytesBefore) / routes,
+        atMost: 160,
+      },
+    ];
+    const asLoaded = await disk('as loaded');
+    const compactionBegan = performance.now();
+    await compactIndexes(deployment.database, new AbortController().signal);
+    const compactionSeconds = (performance.now() - compactionBegan) / 1000;
+    const compacted = await disk('compacted');
+    const invalid = await deployment.count('select count(*) from ribtrail.rpki_invalids');
 
     const churning = await BenchRouter.connect(deployment, 'churn');
     const moments: Date[] = [];
@@ -83,7 +104,10 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
       { name: 'First million, routes a second', value: (2 * table.expected.size) / firstSeconds },
       { name: 'Last million, of the first', value: firstSeconds / lastSeconds, atLeast: 0.8 },
       { name: 'Between them, settled, routes a second', value: (routes - 4 * table.expected.size) / middleSeconds },
-      { name: 'Bytes a route, with attributes and indexes', value: bytes / routes, atMost: 160 },
+      { name: 'RPKI-invalid routes, per cent', value: (100 * invalid) / routes },
+      ...asLoaded,
+      ...compacted,
+      { name: 'The daily compaction, seconds', value: compactionSeconds },
       ...peakAtFirst,
       ...peak('at the end'),
       ...(await searches(deployment, table, moments)),

@@ -3,6 +3,7 @@ import type { Job } from '../../common/job.js';
 import type { Database } from '../database.js';
 import type { Storage } from '../migrate.js';
 import { rollUp } from './aggregates.js';
+import { compactIndexes } from './compact-indexes.js';
 import { HOUR_MS, type RetentionOptions } from './options.js';
 import { reconcilePolicies, runStalledPolicies } from './policies.js';
 import { applyRetention } from './retention.js';
@@ -46,5 +47,13 @@ export function storageJobs(
       return stalled === 0 ? 'the policies are as set' : `ran ${stalled} ${STALLED}`;
     },
   };
-  return kind === 'plain' ? [retention, rollUpJob] : [retention, rollUpJob, policies];
+  const compact: Job = {
+    name: 'compact-indexes',
+    description: "Rebuilds the routes' indexes where loads or ended tables have left them loose",
+    // Well before the default backup, which a rebuild would have to wait for.
+    schedule: '30 0 * * *',
+    timeLimitMs: 12 * HOUR_MS,
+    run: (signal) => compactIndexes(database, signal),
+  };
+  return [retention, rollUpJob, compact, ...(kind === 'plain' ? [] : [policies])];
 }
