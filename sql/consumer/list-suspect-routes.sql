@@ -32,11 +32,10 @@ with touched as (
   group by 1, 2, 3, 4
   having sum(routes) <> 0
 ), removed as (
-  delete from ribtrail_store.suspect_route where ctid = any (array(select address from differences where routes < 0))
+  delete from ribtrail_store.suspect_route where ctid = any (array(select address from differences where address is not null))
 ), added as (
   insert into ribtrail_store.suspect_route (table_id, prefix, origin_as, rpki, routes)
   select table_id, prefix, origin_as, rpki, routes from differences where routes > 0
-  on conflict (table_id, prefix, origin_as, rpki) do update set routes = excluded.routes
 )
 insert into ribtrail_store.verdict_count as known (table_id, rpki, routes)
 select table_id, rpki, sum(change) from differences group by table_id, rpki

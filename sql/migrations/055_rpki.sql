@@ -111,11 +111,11 @@ create table ribtrail_store.suspect_route (
   table_id int not null,
   routes int not null,
   prefix inet not null,
-  rpki text not null,
-  primary key (table_id, prefix, origin_as, rpki)
+  rpki text not null
 );
 
-create index on ribtrail_store.suspect_route (table_id, prefix) where rpki <> 'valid';
+-- With origin and verdict this is a key. The one writer keeps to that, and an index over all four is twice the size.
+create index on ribtrail_store.suspect_route (table_id, prefix);
 
 -- Ranges of prefix_origin whose VRPs have changed since they were judged. `size` estimates their rows.
 create table ribtrail_store.verdict_recheck (
