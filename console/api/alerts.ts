@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { addSilence, endSilence } from '../../alerts/silences.js';
 import { duration, yesOrNo } from '../../common/settings/values.js';
+import { onlyRow } from '../../database/database.js';
 import { prefixTerm } from '../../database/queries/route-filter.js';
 import { namedQuery } from '../../database/queries/rows.js';
 import { toPage } from '../../database/queries/search.js';
@@ -11,11 +12,11 @@ import { id, peerId, routerId } from './terms.js';
 
 export const alerts = defineListing({
   path: '/alerts',
-  summary: 'Pending and firing alerts, newest first',
+  summary: 'Pending and firing alerts, the most urgent first',
   name: 'alerts',
-  rows: 'Rows of the view ribtrail.alert_history.',
+  rows: 'Rows of the view ribtrail.alert_history, with the precedence that orders them.',
   input: {
-    resolved: yesOrNo.describe('those that fired and are resolved, instead').default(false),
+    resolved: yesOrNo.describe('those that fired and are resolved, newest first, instead').default(false),
     router_id: routerId,
     peer_id: peerId,
     prefix: prefixTerm.describe('about exactly this prefix').optional(),
@@ -24,9 +25,17 @@ export const alerts = defineListing({
   search: (client, { resolved, router_id, peer_id, prefix }) => ({
     async page(limit, from = Number.MAX_SAFE_INTEGER) {
       const found = await namedQuery(client, 'console/alerts', [limit + 1, from, resolved, router_id, peer_id, prefix]);
-      return toPage(found, limit, (row) => row.id as number);
+      return toPage(found, limit, (row) => row.precedence as number);
     },
   }),
+});
+
+export const alertCounts = defineEndpoint({
+  path: '/alerts/counts',
+  summary: 'How many alerts there are',
+  input: {},
+  answer: { firing: z.int(), critical: z.int().describe('Of those that fire.'), pending: z.int() },
+  handle: (_, call) => call.read(async (client) => onlyRow((await namedQuery(client, 'console/alert-counts')).rows)),
 });
 
 export const alertRules = defineEndpoint({

@@ -1,5 +1,5 @@
 import { HttpError, type Routes } from '../context.js';
-import { alertRules, alerts, endedSilence, newSilence, silences } from './alerts.js';
+import { alertCounts, alertRules, alerts, endedSilence, newSilence, silences } from './alerts.js';
 import { diff } from './diff.js';
 import { evpn, evpnChanges } from './evpn.js';
 import { API_ROOT, readInput, type Endpoint } from './frame/endpoint.js';
@@ -33,7 +33,7 @@ export const ENDPOINTS: Endpoint[] = [
   churn, tableSizes,
   rpki, vrps, invalids, irr, asNames,
   evpn, evpnChanges, ...linkState,
-  alerts, alertRules, silences, newSilence, endedSilence,
+  alerts, alertCounts, alertRules, silences, newSilence, endedSilence,
   jobs, storage,
 ];
 

@@ -17,7 +17,7 @@ import { SearchPage } from './pages/search.js';
 import { SetupPage } from './pages/setup.js';
 import { SystemPage } from './pages/system.js';
 import { TopologyPage } from './pages/topology.js';
-import { isFiring, type Alerts } from './parts/alert-table.js';
+import type { AlertCounts } from './parts/alert-table.js';
 import { Notice, PageHead } from './parts/layout.js';
 import { Badge } from './parts/states.js';
 import { theme, zone } from './preferences.js';
@@ -61,7 +61,7 @@ export function App(): VNode {
   const { pathname } = place.use();
   const shownZone = zone.use();
   // Asked for on every page, so it also tells whether the console has contact at all.
-  const alerts = useApi<Alerts>(apiUrl('alerts'));
+  const alerts = useApi<AlertCounts>(apiUrl('alerts/counts'));
   const main = useRef<HTMLElement>(null);
   // A new page takes the focus, as it would had the browser loaded it.
   useLayoutEffect(() => main.current?.focus({ preventScroll: true }), [pathname]);
@@ -75,7 +75,7 @@ export function App(): VNode {
         <nav>
           {MENU.map(({ href, label, key }) => (
             <a href={href} title={`Press g, then ${key}`} aria-current={href === pathname ? 'page' : undefined}>
-              {label} {href === '/alerts' && <FiringCount alerts={alerts.data} />}
+              {label} {href === '/alerts' && <FiringCount counts={alerts.data} />}
             </a>
           ))}
         </nav>
@@ -111,10 +111,9 @@ function Page({ pathname }: { pathname: string }): VNode {
   return <Content subject={subject} />;
 }
 
-function FiringCount({ alerts }: { alerts: Alerts | undefined }): VNode | null {
-  const firing = alerts?.alerts.filter(isFiring) ?? [];
-  const critical = firing.some(({ severity }) => severity === 'critical');
-  return firing.length === 0 ? null : <Badge word={String(firing.length)} tone={critical ? 'bad' : 'warn'} />;
+function FiringCount({ counts }: { counts: AlertCounts | undefined }): VNode | null {
+  if (counts === undefined || counts.firing === 0) return null;
+  return <Badge word={String(counts.firing)} tone={counts.critical > 0 ? 'bad' : 'warn'} />;
 }
 
 function SearchBox(): VNode {

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { apiUrl, messageOf, request, useApi, usePages } from '../api.js';
-import { AlertTable, byUrgency, RuleTrouble, type Alerts } from '../parts/alert-table.js';
+import { AlertTable, RuleTrouble, type Alerts } from '../parts/alert-table.js';
 import { formValues } from '../parts/filters.js';
 import { Export, Notice, PageHead, Panel } from '../parts/layout.js';
 import { Load, More } from '../parts/states.js';
@@ -19,7 +19,7 @@ interface Silence {
 }
 
 export function AlertsPage(): VNode {
-  const active = usePages<Alerts>(apiUrl('alerts'));
+  const active = usePages<Alerts>(apiUrl('alerts', { limit: 200 }));
   const resolved = usePages<Alerts>(apiUrl('alerts', { resolved: 'true', limit: 50 }));
   const silences = useApi<{ silences: Silence[] }>(apiUrl('silences'));
   const [silencing, setSilencing] = useState<Alert>();
@@ -44,9 +44,7 @@ export function AlertsPage(): VNode {
       <RuleTrouble />
       <Panel title="Firing and pending" actions={<Export path="alerts" />}>
         <Load answer={active}>
-          {() => (
-            <AlertTable alerts={byUrgency(current)} silence={setSilencing} empty="No alert is firing or pending." />
-          )}
+          {() => <AlertTable alerts={current} silence={setSilencing} empty="No alert is firing or pending." />}
         </Load>
         <More list={active} shown={current.length} />
       </Panel>
@@ -74,9 +72,7 @@ export function AlertsPage(): VNode {
         </Load>
       </Panel>
       <Panel title="Resolved" actions={<Export path="alerts" parameters={{ resolved: 'true' }} />}>
-        <Load answer={resolved}>
-          {() => <AlertTable alerts={past} most={Infinity} empty="No alert has been resolved yet." />}
-        </Load>
+        <Load answer={resolved}>{() => <AlertTable alerts={past} empty="No alert has been resolved yet." />}</Load>
         <More list={resolved} shown={past.length} />
       </Panel>
       {silencing && <SilenceDialog alert={silencing} done={reload} />}

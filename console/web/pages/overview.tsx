@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { apiUrl, useApi } from '../api.js';
 import { count, sum } from '../format.js';
-import { AlertTable, byUrgency, isFiring, RuleTrouble, type Alerts } from '../parts/alert-table.js';
+import { AlertTable, isFiring, RuleTrouble, type AlertCounts, type Alerts } from '../parts/alert-table.js';
 import { ChurnPanel } from '../parts/churn.js';
 import { ALL, doubtOf, liveTables, PeerEvents, RouterTable } from '../parts/inventory.js';
 import { Export, Notice, PageHead, Panel, Tile } from '../parts/layout.js';
 import { RpkiShares } from '../parts/rpki-shares.js';
 import { DoubtNotice, DOUBTFUL_STATES, Load, toneOf } from '../parts/states.js';
-import type { Alert, Listing, Router } from '../types.js';
+import type { Listing, Router } from '../types.js';
 import { SetupPage, type Setup } from './setup.js';
 
 const RECENT_MS = 15 * 60_000;
@@ -22,8 +22,9 @@ export function OverviewPage(): VNode {
 }
 
 function Overview({ routers }: { routers: Router[] }): VNode {
-  const alerts = useApi<Alerts>(apiUrl('alerts', ALL));
-  const firing = alerts.data && byUrgency(alerts.data.alerts.filter(isFiring));
+  const alerts = useApi<Alerts>(apiUrl('alerts', { limit: 5 }));
+  const firing = alerts.data?.alerts.filter(isFiring);
+  const counts = useApi<AlertCounts>(apiUrl('alerts/counts'));
   // Health checks connect and leave all day.
   const refused = useApi<Setup>(apiUrl('setup')).data?.refusals.find(
     ({ time, reason }) => Date.now() - Date.parse(time) < RECENT_MS && !reason.startsWith('closed before'),
@@ -35,7 +36,7 @@ function Overview({ routers }: { routers: Router[] }): VNode {
           Add a router
         </a>
       </PageHead>
-      <Tiles routers={routers} firing={alerts.error === undefined ? firing : undefined} />
+      <Tiles routers={routers} alerts={counts.error === undefined ? counts.data : undefined} />
       <DoubtNotice answer={{ tables_not_live: doubtOf(routers) }} />
       {refused && (
         <Notice tone="warn">
@@ -46,7 +47,7 @@ function Overview({ routers }: { routers: Router[] }): VNode {
       <RuleTrouble />
       {firing?.length !== 0 && (
         <Panel title="Firing alerts" actions={<a href="/alerts">All alerts and silences</a>}>
-          <Load answer={alerts}>{() => <AlertTable alerts={firing ?? []} most={5} empty="" />}</Load>
+          <Load answer={alerts}>{() => <AlertTable alerts={firing ?? []} empty="" />}</Load>
         </Panel>
       )}
       <div class="columns wide-left">
@@ -61,7 +62,7 @@ function Overview({ routers }: { routers: Router[] }): VNode {
   );
 }
 
-function Tiles({ routers, firing }: { routers: Router[]; firing: Alert[] | undefined }): VNode {
+function Tiles({ routers, alerts }: { routers: Router[]; alerts: AlertCounts | undefined }): VNode {
   const connected = routers.filter(({ state }) => state === 'up');
   const away = routers.length - connected.length;
   const [peers, reported] = [sum(routers, (router) => router.peers), sum(connected, (router) => router.peers)];
@@ -72,7 +73,6 @@ function Tiles({ routers, firing }: { routers: Router[]; firing: Alert[] | undef
   ];
   const { by_state } = doubtOf(routers);
   const doubts = DOUBTFUL_STATES.filter((state) => state in by_state);
-  const critical = firing?.filter(({ severity }) => severity === 'critical').length ?? 0;
   return (
     <div class="tiles">
       <Tile
@@ -103,11 +103,11 @@ function Tiles({ routers, firing }: { routers: Router[]; firing: Alert[] | undef
       </Tile>
       <Tile
         label="Alerts firing"
-        value={firing ? count(firing.length) : '?'}
-        tone={critical ? 'bad' : firing?.length ? 'warn' : undefined}
+        value={alerts ? count(alerts.firing) : '?'}
+        tone={alerts?.critical ? 'bad' : alerts?.firing ? 'warn' : undefined}
         href="/alerts"
       >
-        {firing && `${count(critical)} critical`}
+        {alerts && `${count(alerts.critical)} critical`}
       </Tile>
     </div>
   );

@@ -12,12 +12,10 @@ export type Alerts = Listing<'alerts', Alert>;
 
 export const isFiring = ({ state }: Alert): boolean => state === 'firing';
 
-const urgency = ({ state, severity, silenced_until, held_back }: Alert): number =>
-  (state === 'firing' ? 0 : 10) +
-  (silenced_until !== null || held_back ? 5 : 0) +
-  ['critical', 'warning', 'info'].indexOf(severity);
-
-export const byUrgency = (alerts: readonly Alert[]): Alert[] => alerts.toSorted((a, b) => urgency(a) - urgency(b));
+export interface AlertCounts {
+  firing: number;
+  critical: number;
+}
 
 function Subject({ alert }: { alert: Alert }): VNode | null {
   const { prefix, peer_id, peer_address, router_id, router, resolved_at, since } = alert;
@@ -55,11 +53,10 @@ function Evidence({ alert: { action, rule, since, evidence } }: { alert: Alert }
 interface Props {
   alerts: readonly Alert[];
   empty: string;
-  most?: number;
   silence?: (alert: Alert) => void;
 }
 
-export function AlertTable({ alerts, empty, most, silence }: Props): VNode {
+export function AlertTable({ alerts, empty, silence }: Props): VNode {
   const columns: Column<Alert>[] = [
     { title: 'Severity', cell: ({ severity }) => <Badge word={severity} /> },
     {
@@ -92,12 +89,12 @@ export function AlertTable({ alerts, empty, most, silence }: Props): VNode {
     },
   ];
   const details = { key: ({ id }: Alert) => String(id), show: (alert: Alert) => <Evidence alert={alert} /> };
-  return <Table rows={alerts} columns={columns} empty={empty} most={most} details={details} />;
+  return <Table rows={alerts} columns={columns} empty={empty} most={Infinity} details={details} />;
 }
 
 /** The firing alerts about a page's subject. */
 export function AlertNotices({ filter }: { filter: Parameters }): VNode {
-  const firing = byUrgency(useApi<Alerts>(apiUrl('alerts', filter)).data?.alerts.filter(isFiring) ?? []);
+  const firing = useApi<Alerts>(apiUrl('alerts', filter)).data?.alerts.filter(isFiring) ?? [];
   const [first] = firing;
   if (first === undefined) return <></>;
   return (
