@@ -7,13 +7,14 @@ return ('x' || lpad(encode(octets, 'hex'), 16, '0'))::bit(64)::bigint;
 -- RFC 4364 §4.2. A type that it does not define is shown as hex.
 create function ribtrail_store.rd_text(rd bytea) returns text
 language sql immutable parallel safe
-return case ribtrail_store.unsigned(substr(rd, 1, 2))
+-- Nearly every peer has the first, and reading the fields is slow.
+return case when rd = '\x0000000000000000' then '0:0' else case ribtrail_store.unsigned(substr(rd, 1, 2))
   when 0 then ribtrail_store.unsigned(substr(rd, 3, 2))::text || ':' || ribtrail_store.unsigned(substr(rd, 5, 4))::text
   when 1 then host('0.0.0.0'::inet + ribtrail_store.unsigned(substr(rd, 3, 4)))
     || ':' || ribtrail_store.unsigned(substr(rd, 7, 2))::text
   when 2 then ribtrail_store.unsigned(substr(rd, 3, 4))::text || ':' || ribtrail_store.unsigned(substr(rd, 7, 2))::text
   else '0x' || encode(substr(rd, 1, 8), 'hex')
-end;
+end end;
 
 create function ribtrail_store.rd_of(path bytea) returns text
 language sql immutable parallel safe

@@ -55,13 +55,22 @@ select array(
 )
 $$;
 
+-- The verdicts of the known origins of those prefixes, by `prefix origin`. Thousands of tables may share each.
+create function ribtrail_store.covering_verdicts(target inet, moment timestamptz) returns jsonb
+language sql stable parallel safe as $$
+select jsonb_object_agg(prefix::text || ' ' || origin_as, ribtrail_store.origin_verdict(prefix, origin_as, moment))
+from ribtrail_store.prefix_origin
+where prefix = any (array(
+  select network(set_masklen(target, length))::inet from generate_series(0, masklen(target)) as length))
+$$;
+
 -- A past table has two parts: the routes that are unchanged since, and those that history has replaced. Each is a
 -- function, planned by itself. All functions here are one SELECT and not strict, so that they are inlined and the
 -- caller's conditions reach the indexes. The moment 'infinity' is now.
 do $$
 declare
   definition constant text := $definition$
-create function ribtrail_store.%s returns setof ribtrail.routes
+create function %1$s returns setof ribtrail.routes
 language sql stable parallel safe as $body$
 select
   t.router, t.router_address, t.peer_address, t.peer_distinguisher, t.peer_as, t.rib, t.family,
@@ -71,10 +80,7 @@ select
   ribtrail_store.shown_state(
     case when t.state_at <= moment then t.state else ribtrail_store.state_at(t.id, moment) end, t.known_until,
     case moment when 'infinity' then now() else moment end),
-  case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> moment then
-    ribtrail_store.origin_verdict(
-      r.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), moment)
-  end,
+  case when t.judged and (select vrps_during from ribtrail_store.rpki_feed) @> moment then %3$s end,
   case when t.judged and (select aspas_during from ribtrail_store.rpki_feed) @> moment then
     (ribtrail_store.verify_path(a.as_path, t.peer_as, t.peer_role, moment)).aspa
   end,
@@ -84,25 +90,56 @@ select
   ribtrail_store.service_sid(a.srv6, r.labels), a.srv6 ->> 'behavior',
   r.router_time, r.table_id, r.path, t.peer_id, t.router_id
 from ribtrail_store.judged_table t
-join %s r on r.table_id = t.id
+join %2$s r on r.table_id = t.id
 left join ribtrail_store.shown_attributes a on a.id = r.attribute_set_id
 where t.created_at <= moment and (t.ended_at is null or t.ended_at > moment) and ribtrail_store.holds_prefixes(t.family)
   and r.since <= moment
 $body$
 $definition$;
-begin
-  execute format(definition, 'routes_kept_since(moment timestamptz)', 'ribtrail_store.route');
-  -- The planner prices a probe as one in every partition, and would rather read all routes. OFFSET leaves it no choice.
-  execute format(definition, 'covering_routes_kept_since(moment timestamptz, target inet)', 'lateral (
-    select * from ribtrail_store.route
-    where table_id = t.id and prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])
-    offset 0)');
-  execute format(definition, 'routes_replaced_since(moment timestamptz)', '(
+  verdict constant text := 'ribtrail_store.origin_verdict(
+    r.prefix, ribtrail_store.judged_origin(a.origin_as, a.as_path, a.malformed, t.own_as), moment)';
+  shared_verdict constant text := format('coalesce(
+    (select ribtrail_store.covering_verdicts(target, moment)) ->> (r.prefix::text || '' '' || a.origin_as), %s)', verdict);
+  replaced constant text := '
     select table_id, prefix, path, previous_attribute_set_id as attribute_set_id, previous_labels as labels,
       previous_since as since, previous_router_time as router_time
     from ribtrail_store.route_change
-    where time > moment)');
+    where time > moment';
+  covers constant text := 'prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[])';
+  -- The planner prices a probe as one in every partition, and would rather read all routes. OFFSET leaves it no choice.
+  probed constant text := format('
+    select probed.id as table_id, prefix, path, attribute_set_id, labels, since, router_time
+    from ribtrail_store.rib_table probed,
+      lateral (select * from ribtrail_store.route where table_id = probed.id and %s offset 0) found
+    where created_at <= moment and (ended_at is null or ended_at > moment)
+      and starts_with(family, ''ipv'' || family(target))', covers);
+  -- The longest match in each table, and in a VPN table for each RD, with all of its paths.
+  longest constant text := '(
+    select * from (
+      select *, rank() over (
+        partition by table_id, substr(path, 1, length(path) / 8 * 8) order by masklen(prefix) desc) as closeness
+      from (%s) covering
+      where since <= moment
+    ) ranked
+    where closeness = 1)';
+begin
+  execute format(definition, 'ribtrail_store.routes_kept_since(moment timestamptz)', 'ribtrail_store.route', verdict);
+  execute format(definition, 'ribtrail_store.routes_replaced_since(moment timestamptz)', '(' || replaced || ')', verdict);
+  execute format(definition, 'ribtrail_store.longest_kept_since(target inet, moment timestamptz)',
+    format(longest, probed), shared_verdict);
+  execute format(definition, 'ribtrail_store.longest_at(target inet, moment timestamptz)',
+    format(longest, format('%s union all %s and %s', probed, replaced, covers)), shared_verdict);
 end
+$$;
+
+create function ribtrail.lookup(target inet) returns setof ribtrail.routes
+language sql stable parallel safe as $$
+select * from ribtrail_store.longest_kept_since(target, 'infinity')
+$$;
+
+create function ribtrail.lookup(target inet, moment timestamptz) returns setof ribtrail.routes
+language sql stable parallel safe as $$
+select * from ribtrail_store.longest_at(target, moment) where ribtrail_store.require_history(moment)
 $$;
 
 create function ribtrail.routes_at(moment timestamptz) returns setof ribtrail.routes
@@ -127,34 +164,4 @@ select
   created_at, id, peer_id, router_id
 from ribtrail_store.named_table
 where ribtrail_store.require_history(moment) and created_at <= moment and (ended_at is null or ended_at > moment)
-$$;
-
--- The longest match in each table, and in a VPN table for each RD, with all of its paths. The columns are named
--- one by one, since a whole row would compute those that the caller leaves out.
-do $$
-declare
-  definition constant text := $definition$
-create function ribtrail.lookup(%s) returns setof ribtrail.routes
-language sql stable parallel safe as $body$
-select
-  router, router_address, peer_address, peer_distinguisher, peer_as, rib, family, rd, prefix, path_id,
-  next_hop, as_path, origin_as, med, local_pref, communities, since, table_state, rpki, aspa, labels,
-  extended_communities, large_communities, origin, link_local_next_hop, atomic_aggregate, aggregator,
-  originator_id, cluster_list, otc, aigp, path_status, path_status_reason, other_attributes, malformed,
-  srv6_sid, srv6_behavior, router_time, table_id, path_key, peer_id, router_id
-from (
-  select route.*, rank() over (partition by route.table_id, route.rd order by masklen(route.prefix) desc) as closeness
-  from %s route
-) covering
-where closeness = 1
-$body$
-$definition$;
-begin
-  execute format(definition, 'target inet', 'ribtrail_store.covering_routes_kept_since(''infinity'', target)');
-  execute format(definition, 'target inet, moment timestamptz', '(
-    select * from ribtrail_store.covering_routes_kept_since(moment, target) where ribtrail_store.require_history(moment)
-    union all
-    select * from ribtrail_store.routes_replaced_since(moment)
-    where prefix = any ((select ribtrail_store.covering_prefixes(target))::inet[]))');
-end
 $$;

@@ -96,6 +96,12 @@ describeEachDatabase('RPKI', ({ createDatabase }) => {
         ORIGINS.map(([prefix, , verdict]) => `${prefix} ${verdict}`),
       );
     }
+    for (const lookup of ['lookup(target)', 'lookup(target, now())']) {
+      const found = `select prefix, rpki from unnest($1::inet[]) target, ribtrail.${lookup} order by target`;
+      expect(await lines(found, [ORIGINS.map(([prefix]) => prefix)])).toEqual(
+        ORIGINS.map(([prefix, , verdict]) => `${prefix} ${verdict}`),
+      );
+    }
     expect(await lines("select rpki, ribtrail.rpki_reason(prefix) from ribtrail.lookup('10.1.17.1')")).toEqual([
       'invalid-length 10.1.16.0/20-24 AS2, 10.1.0.0/16-20 AS1',
     ]);
