@@ -47,6 +47,8 @@ export async function applyMigrations(
 ): Promise<MigrationResult> {
   await lockMigrations(client);
   const storage = (await readStorage(client)) ?? (await install(client));
+  // Every time, since a database's settings are in no backup.
+  await client.query(sqlFile('turn-off-jit'));
   const known = listMigrations(storage);
   const pending = (await findPending(client, known)).filter(({ version }) => isWanted(version));
   for (const { version, name } of pending) {

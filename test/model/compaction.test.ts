@@ -2,7 +2,8 @@ import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 import { compactIndexes } from '../../database/storage/compact-indexes.js';
 import { describeEachDatabase } from '../harness/database.js';
-import { never, startRig } from './upkeep.js';
+import { Rig } from './rig.js';
+import { never } from './upkeep.js';
 
 const ROUTES = 30_000;
 const LEAST_BYTES = 256 * 1024;
@@ -14,7 +15,7 @@ const KEYS = `from pg_index join pg_class on pg_class.oid = indexrelid where rel
 
 describeEachDatabase("compacting the routes' indexes", ({ createDatabase }) => {
   async function start() {
-    const rig = await startRig(await createDatabase());
+    const rig = await Rig.start(await createDatabase());
     onTestFinished(() => rig.stop());
     const router = rig.connect('edge').peerUp().announce(scattered);
     router.send();

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Database } from '../../database/database.js';
 import { migrate, requireCurrentSchema } from '../../database/migrate.js';
-import { describeEachDatabase } from '../harness/database.js';
+import { describeEachDatabase, query } from '../harness/database.js';
 
 describeEachDatabase('migrations', ({ kind, createDatabase }) => {
   async function open() {
@@ -24,6 +24,17 @@ describeEachDatabase('migrations', ({ kind, createDatabase }) => {
     expect((await database.query(historyTables)).map(({ name }) => name)).toEqual(
       expect.arrayContaining(['route_change', 'peer_event', 'statistic']),
     );
+  });
+
+  it.each([
+    ['', 'off'],
+    ['alter database %I set jit = on', 'on'],
+  ])('turn JIT off unless it was chosen: %j', async (choice, expected) => {
+    const url = await createDatabase();
+    if (choice) await query(url, `do $$ begin execute format('${choice}', current_database()); end $$`);
+    const database = new Database(url);
+    await migrate(database).finally(() => database.close());
+    expect(await query(url, 'show jit')).toEqual([{ jit: expected }]);
   });
 
   it('refuse a newer schema', async () => {

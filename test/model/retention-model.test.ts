@@ -2,18 +2,9 @@ import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { formatMicros } from '../../common/time.js';
 import { describeEachDatabase } from '../harness/database.js';
+import { Rig } from './rig.js';
 import { expectRoutes, play, steps } from './scenario.js';
-import {
-  aggregate,
-  churnOf,
-  compress,
-  DAY,
-  daysAgo,
-  expectChurnToEqualRecount,
-  HOUR,
-  retain,
-  startRig,
-} from './upkeep.js';
+import { aggregate, churnOf, compress, DAY, daysAgo, expectChurnToEqualRecount, HOUR, retain } from './upkeep.js';
 
 const seed = Number(process.env.MODEL_SEED ?? 6396);
 const runs = Number(process.env.RETENTION_RUNS ?? 1);
@@ -39,7 +30,7 @@ describeEachDatabase('history against a model', ({ kind, createDatabase }) => {
     'stays exact through compression and retention, run %i',
     { timeout: 240_000 },
     async (run) => {
-      const rig = await startRig(await createDatabase());
+      const rig = await Rig.start(await createDatabase());
       onTestFinished(() => rig.stop());
       rig.clock = daysAgo(12) + HOUR;
       const random = fc.sample(fc.nat(), { seed: seed + run, numRuns: 200 });

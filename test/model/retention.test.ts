@@ -9,6 +9,7 @@ import { forgetPeer, forgetRouter, purgeForgotten } from '../../database/storage
 import { DAY_MS, dayName, HOUR_MS } from '../../database/storage/options.js';
 import { reconcilePolicies, runStalledPolicies } from '../../database/storage/policies.js';
 import { describeEachDatabase } from '../harness/database.js';
+import { Rig } from './rig.js';
 import { findProgram, run } from '../harness/processes.js';
 import { scratchFolder } from '../harness/suites.js';
 import { waitFor } from '../harness/wait.js';
@@ -22,7 +23,6 @@ import {
   never,
   OPTIONS,
   retain,
-  startRig,
 } from './upkeep.js';
 
 const START = daysAgo(20);
@@ -32,7 +32,7 @@ const nameOf = (day) => dayName((START + day * DAY) / 1000);
 describeEachDatabase('retention', ({ kind, createDatabase }) => {
   /** A router that loads A and B on day 0, and changes A at noon of each of `days` days. */
   async function start(days) {
-    const rig = await startRig(await createDatabase());
+    const rig = await Rig.start(await createDatabase());
     onTestFinished(() => rig.stop());
     const goTo = (day, hour = 12) => (rig.clock = START + day * DAY + hour * HOUR);
     goTo(0, 1);

@@ -3,8 +3,6 @@ import { expect } from 'vitest';
 import { refreshAggregates, rollUp } from '../../database/storage/aggregates.js';
 import { DAY_MS, HOUR_MS } from '../../database/storage/options.js';
 import { applyRetention } from '../../database/storage/retention.js';
-import { query } from '../harness/database.js';
-import { Rig } from './rig.js';
 
 export const DAY = DAY_MS * 1000;
 export const HOUR = HOUR_MS * 1000;
@@ -18,12 +16,6 @@ export const OPTIONS = {
   compressAfterMs: 6 * HOUR_MS,
   refreshMs: 60_000,
 };
-
-export async function startRig(url) {
-  // Compiling plans over many small chunks would take most of the time.
-  await query(url, `do $$ begin execute format('alter database %I set jit = off', current_database()); end $$`);
-  return Rig.start(url);
-}
 
 /** One run of the job `retention`, at the time on the rig's clock. */
 export async function retain(rig, kind, options = {}, rest = {}) {
