@@ -43,6 +43,7 @@ export class JsonReader implements FormatReader {
   #listLine = 0;
   #inString = false;
   #escaped = false;
+  #entriesAreFlat = true;
 
   constructor(private readonly into: Snapshot) {}
 
@@ -60,6 +61,11 @@ export class JsonReader implements FormatReader {
       } else if (this.#listDepth > 0 && this.#depth === this.#listDepth) {
         if (code !== OPEN_OBJECT && code !== CLOSE_LIST)
           throw new EntryError('the list of VRPs has something else in it');
+        const end = code === OPEN_OBJECT ? this.#takeFlatEntry(text, at) : undefined;
+        if (end !== undefined) {
+          at = end;
+          continue;
+        }
         from = at;
         this.#depth += code === OPEN_OBJECT ? 1 : -1;
         if (code === CLOSE_LIST) this.#closeList();
@@ -110,6 +116,23 @@ export class JsonReader implements FormatReader {
     const time =
       typeof generated === 'number' ? generated * 1000 : Date.parse(typeof buildtime === 'string' ? buildtime : '');
     if (time > 0) this.into.generatedAt = new Date(Math.min(time, Date.now()));
+  }
+
+  /** Most exports have no brace inside an entry, which spares reading it twice. Returns where the entry ends. */
+  #takeFlatEntry(text: string, start: number): number | undefined {
+    const end = this.#entriesAreFlat ? text.indexOf('}', start) : -1;
+    if (end < 0) return undefined;
+    const spelled = text.slice(start, end + 1);
+    let entry: Members;
+    try {
+      entry = JSON.parse(spelled) as Members;
+    } catch {
+      this.#entriesAreFlat = false;
+      return undefined;
+    }
+    for (let at = spelled.indexOf('\n'); at >= 0; at = spelled.indexOf('\n', at + 1)) this.line++;
+    this.#addVrp(entry);
+    return end;
   }
 
   /** The outline keeps the list's line ends, so that its own lines keep their numbers. */
