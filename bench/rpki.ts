@@ -92,7 +92,7 @@ export async function rpki(): Promise<(deployment: Deployment) => Promise<Figure
       { name: 'The same VRPs in a new file, seconds', value: again.seconds },
       { name: '  any VRP or ASPA written (1 = yes)', value: Number(rewritten), atMost: 0 },
       { name: '  peak MB then', value: again.peakMb, atMost: 512 },
-      { name: 'Settling a first table after its load, in load times', value: settleSeconds / loadSeconds, atMost: 2 },
+      { name: "A first table's verdicts settled, in load times", value: 1 + settleSeconds / loadSeconds, atMost: 3 },
       { name: 'Verdicts read from routes, a second', value: table.expected.size / judgeSeconds },
       { name: 'Counting the invalid routes, ms', value: 1000 * countSeconds },
     ];

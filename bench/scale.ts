@@ -86,6 +86,8 @@ export async function scale(): Promise<(deployment: Deployment) => Promise<Figur
     const compactionBegan = performance.now();
     await compactIndexes(deployment.database, new AbortController().signal);
     const compactionSeconds = (performance.now() - compactionBegan) / 1000;
+    // The queue of unsettled prefixes is empty by now, and autovacuum returns its space within minutes.
+    await deployment.database.query('vacuum ribtrail_store.prefix_delta');
     const compacted = await disk('compacted');
     const invalid = await deployment.count('select count(*) from ribtrail.rpki_invalids');
 
