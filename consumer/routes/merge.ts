@@ -9,7 +9,8 @@ import { ChangeKind } from '../state/entities.js';
 import type { Tally } from '../tally.js';
 import { KeyHash } from './key-filter.js';
 import { SeenRoutes, type PrefixDeltas } from './key-lists.js';
-import { ChangeRows, PrefixCounterRows, RouteRows, type RouteValue } from './route-rows.js';
+import { PrefixCounters, type RouteCounts } from './prefix-counters.js';
+import { ChangeRows, RouteRows, type RouteValue } from './route-rows.js';
 import { writeLabels, writePath, writePrefix, type Run } from './run.js';
 
 type StoredRow = [
@@ -23,31 +24,45 @@ type StoredRow = [
   firstLoad: boolean,
 ];
 
-/** A route that this merge changes, perhaps several times. `run` and `offset` are its latest change. */
+/** A route that this merge may change, perhaps several times. `run` and `offset` are its latest change. */
 interface Touched {
   /** The `ctid` of the stored row, if there is one. */
   readonly address: string | null;
   value: RouteValue | null;
   run: Run;
   offset: number;
+  changed: boolean;
+  counts: RouteCounts | undefined;
 }
+
+/** No attribute set has this id, so the query finds that the route differs, and returns it. */
+const ALWAYS_DIFFERS = -1;
+
+const keyOf = ({ table, record }: Run, route: RouteCursor): string =>
+  `${table.id} ${record.bytes.toString('latin1', route.keyStart, route.pathEnd)}`;
 
 /**
  * Applies announcements and withdrawals of routes that may exist already. One query finds those that differ from what
  * is stored; the changes are then played in order in memory, so that each gets its history row with the value it
- * replaced, and only each route's last value is written. A repeat costs one index probe.
+ * replaced, and only each route's last value is written. A dump's repeat costs one index probe. Churn is mostly the
+ * same routes again and again, so outside a dump each route is fetched once.
  */
 export class Merge {
   readonly #runs: Run[] = [];
   readonly #offsets: number[] = [];
   readonly #firstMentions: boolean[] = [];
+  /** Of each mention outside a dump, the first mention of its route. */
+  readonly #leaders: (number | undefined)[] = [];
+  readonly #leadersByKey = new Map<string, number>();
+  /** The mentions that the query asks about. */
+  readonly #asked: number[] = [];
   readonly #tables = new BinaryArray('int4');
   readonly #prefixes = new BinaryArray('inet');
   readonly #paths = new BinaryArray('bytea');
   readonly #attributeSets = new BinaryArray('int8');
   readonly #labels = new BinaryArray('bytea');
   readonly #changes = new ChangeRows();
-  readonly #counters = new PrefixCounterRows();
+  readonly #counters = new PrefixCounters();
   readonly #seen = new SeenRoutes();
 
   constructor(
@@ -58,18 +73,29 @@ export class Merge {
 
   /** `firstMention`: the table's dump in progress has certainly not named this route before. */
   add(run: Run, route: RouteCursor, firstMention = false): void {
-    this.#runs.push(run);
+    const index = this.#runs.push(run) - 1;
     this.#offsets.push(route.keyStart);
     this.#firstMentions.push(firstMention);
+    const leader = run.table.dump === null ? this.#leaderOf(keyOf(run, route), index) : undefined;
+    this.#leaders.push(leader);
+    if (leader !== undefined && leader !== index) return;
+
+    this.#asked.push(index);
     this.#tables.int4(run.table.id);
     writePrefix(this.#prefixes, run, route);
     writePath(this.#paths, run, route);
-    this.#attributeSets.int8(run.attributeSetId);
+    this.#attributeSets.int8(leader === undefined ? run.attributeSetId : ALWAYS_DIFFERS);
     writeLabels(this.#labels, run, route);
   }
 
+  #leaderOf(key: string, index: number): number {
+    const leader = this.#leadersByKey.get(key);
+    if (leader === undefined) this.#leadersByKey.set(key, index);
+    return leader ?? index;
+  }
+
   async apply(client: Client): Promise<void> {
-    const count = this.#runs.length;
+    const count = this.#asked.length;
     if (count === 0) return;
     const { rows } = await client.query<StoredRow>({
       text: this.#query('find-differing-routes'),
@@ -78,14 +104,15 @@ export class Merge {
       ),
       rowMode: 'array',
     });
-    await this.#store(client, this.#play(new Map(rows.map((row) => [row[0] - 1, row]))));
+    await this.#store(client, this.#play(new Map(rows.map((row) => [this.#asked[row[0] - 1], row]))));
     await copyWritten(client, this.#changes);
-    await copyWritten(client, this.#counters);
+    await this.#counters.write(client);
     await this.#seen.write(client);
   }
 
-  #play(differing: Map<number, StoredRow>): Touched[] {
-    const touched = new Map<string, Touched>();
+  #play(differing: Map<number | undefined, StoredRow>): Touched[] {
+    // By the leading mention, or in a dump by key.
+    const touched = new Map<number | string, Touched>();
     // Spares the many repeats of a new dump a key string each.
     const touchedHashes = new Set<number>();
     const route = new RouteCursor();
@@ -94,22 +121,23 @@ export class Merge {
       const { bytes } = run.record;
       route.moveTo(bytes, this.#offsets[index] ?? 0);
       const stored = differing.get(index);
-      const shortKey = (hash.of(bytes, route.keyStart, route.pathEnd).first ^ run.table.id) >> 2;
-      let entry: Touched | undefined;
-      if (stored !== undefined || touchedHashes.has(shortKey)) {
-        const key = `${run.table.id} ${bytes.toString('latin1', route.keyStart, route.pathEnd)}`;
-        entry = touched.get(key);
-        if (entry === undefined && stored !== undefined) {
-          entry = { address: stored[1], value: storedValue(stored), run, offset: route.keyStart };
-          touched.set(key, entry);
-          touchedHashes.add(shortKey);
-        }
+      let key: number | string | undefined = this.#leaders[index];
+      if (key === undefined) {
+        const shortKey = (hash.of(bytes, route.keyStart, route.pathEnd).first ^ run.table.id) >> 2;
+        if (stored !== undefined) touchedHashes.add(shortKey);
+        if (touchedHashes.has(shortKey)) key = keyOf(run, route);
+      }
+      let entry = key === undefined ? undefined : touched.get(key);
+      if (entry === undefined && key !== undefined && stored !== undefined) {
+        const value = storedValue(stored);
+        entry = { address: stored[1], value, run, offset: route.keyStart, changed: false, counts: undefined };
+        touched.set(key, entry);
       }
       if (entry === undefined || !this.#change(entry, run, route)) {
         this.#countUnchanged(run, route, this.#firstMentions[index] ?? false);
       }
     });
-    return [...touched.values()];
+    return [...touched.values()].filter(({ changed }) => changed);
   }
 
   /** False if the route already is what the run says. */
@@ -132,7 +160,7 @@ export class Merge {
 
     if (!value?.firstLoad) {
       this.#changes.add(run, route, kind, previous);
-      this.#counters.add(run, route, kind, (value ?? previous)?.originAs ?? null);
+      entry.counts = this.#counters.add(run, route, kind, (value ?? previous)?.originAs ?? null, entry.counts);
     }
     if (previous?.originAs !== value?.originAs) {
       if (previous !== null) this.deltas.remove(run, route, previous.originAs);
@@ -140,6 +168,7 @@ export class Merge {
     }
     table.routes += Number(value !== null) - Number(previous !== null);
     this.tally.routeChanges(run, kind, 1);
+    entry.changed = true;
     entry.value = value;
     entry.run = run;
     entry.offset = route.keyStart;

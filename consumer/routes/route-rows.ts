@@ -1,10 +1,8 @@
 import type { Micros } from '../../common/time.js';
 import { CopyRows } from '../../database/binary-copy.js';
 import { shardName } from '../../database/shards.js';
-import { PREFIX_FAMILIES } from '../../protocol/bgp/family.js';
 import type { RouteCursor } from '../../protocol/bgp/route-list.js';
-import { startOfMinute } from '../churn.js';
-import { ChangeKind } from '../state/entities.js';
+import type { ChangeKind } from '../state/entities.js';
 import { writeLabels, writePath, writePrefix, type Run } from './run.js';
 
 /** What a route says, and since when. */
@@ -60,24 +58,5 @@ export class ChangeRows extends CopyRows {
     this.timestamp(previous?.routerTime ?? null);
     this.bool(previous?.firstLoad ?? false);
     this.bytes(previous?.labels ?? null);
-  }
-}
-
-export class PrefixCounterRows extends CopyRows {
-  constructor() {
-    const columns = ['time', 'origin_as', 'peer_id', 'announcements', 'updates', 'withdrawals', 'prefix'];
-    super('ribtrail_store.prefix_counter', columns);
-  }
-
-  add(run: Run, route: RouteCursor, kind: ChangeKind, originAs: number | null): void {
-    if (!PREFIX_FAMILIES.has(run.record.family)) return;
-    this.row();
-    this.timestamp(startOfMinute(run.time));
-    this.int8(originAs ?? -1);
-    this.int4(run.table.peerId);
-    this.int2(Number(kind === ChangeKind.announce));
-    this.int2(Number(kind === ChangeKind.update));
-    this.int2(Number(kind === ChangeKind.withdraw));
-    writePrefix(this, run, route);
   }
 }
