@@ -3,6 +3,7 @@ import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { BROWSER, launchBrowser } from '../harness/browser.js';
 import { useDatabases } from '../harness/database.js';
 import { describeNeeding } from '../harness/suites.js';
+import { momentBetween } from '../harness/wait.js';
 import { announce, connectRouter, MAC, MARKUP, startWithWatchList, WATCHED } from './network.js';
 
 // One story: each test starts where the one before it ended.
@@ -64,7 +65,7 @@ describeNeeding([BROWSER], 'the console in Chromium', () => {
   it('shows a hijack as it happens, and rewinds to before it', async () => {
     await page.goto(`${origin}/prefix/${WATCHED}?rib=adj-in-pre`);
     await shows(panel('Paths'), '64501 64510');
-    beforeHijack = new Date().toISOString();
+    beforeHijack = (await momentBetween()).toISOString();
     router.write(announce('adj-in-pre', [WATCHED], [64501, 64511]));
     await shows(panel('Origin validation'), 'The covering ROAs allow only AS64510');
     await shows(panel('Timeline'), /path 64501 64510[^]*path 64501 64511/);

@@ -14,3 +14,18 @@ export async function waitFor<Value>(
     await sleep(50);
   }
 }
+
+/**
+ * A time after everything that has happened and before everything that is about to. The collector's clock counts whole
+ * milliseconds, so a plain `new Date()` can equal the time of the next message.
+ */
+export async function momentBetween(): Promise<Date> {
+  await nextMillisecond();
+  const moment = new Date();
+  await nextMillisecond();
+  return moment;
+}
+
+async function nextMillisecond(): Promise<void> {
+  for (const current = Date.now(); Date.now() === current;) await sleep(1);
+}
