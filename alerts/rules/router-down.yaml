@@ -9,8 +9,9 @@ action: >-
 query: |
   select
     router, router_address, down_reason as reason, collector, last_message,
-    -- When ribtrail itself was away, the router's time to reconnect starts with its return.
-    case when down_reason !~ 'collector|Kafka|restored' then state_since end as since,
+    -- When ribtrail itself was away, the router's time to reconnect starts with its return. A consumer that read the
+    -- close late may be about to read the reconnect.
+    case when down_reason !~ 'collector|Kafka|restored' then greatest(state_since, last_stored) end as since,
     router_id
   from ribtrail.routers
   where state = 'down'

@@ -29,6 +29,7 @@ select
   latest.collector,
   router.first_at as first_seen,
   latest.last_message_at as last_message,
+  latest.applied_at as last_stored,
   (select count(*) from ribtrail_store.peer where router_id = router.id) as peers,
   (select count(*) from ribtrail_store.peer where router_id = router.id and state = 'up') as peers_up,
   (select coalesce(sum(routes), 0)::bigint from ribtrail_store.rib_table

@@ -48,16 +48,20 @@ describeEachDatabase('rules on sessions and tables', (suite) => {
     lab.connect('blip', 4 * MINUTE).close();
     lab.connect('restarted', 60 * MINUTE).close('the collector stopped');
     lab.connect('revived', 60 * MINUTE).close('the database was restored from a backup');
+    await lab.rig.query('update ribtrail_store.connection set applied_at = last_at');
+    // A consumer that is catching up has read this close, and not yet whatever followed it.
+    lab.connect('read late', 60 * MINUTE).close();
     expect(await lab.check('router-down')).toEqual([
       'pending: The BMP connection of blip is down: the router closed the connection',
       'firing: The BMP connection of lost is down: the router closed the connection',
+      'pending: The BMP connection of read late is down: the router closed the connection',
       'pending: The BMP connection of restarted is down: the collector stopped',
       'pending: The BMP connection of revived is down: the database was restored from a backup',
     ]);
     expect(await lab.check('peer-flapping', 'of lost')).toEqual([]);
     expect(await lab.history('peer-down', 'of lost')).toMatchObject([{ state: 'firing', held_back: true }]);
 
-    for (const name of ['lost', 'blip', 'restarted', 'revived']) lab.connect(name);
+    for (const name of ['lost', 'blip', 'read late', 'restarted', 'revived']) lab.connect(name);
     expect(await lab.check('router-down')).toEqual([]);
     expect(await lab.states('router-down')).toEqual(['resolved']);
     expect(await lab.check('peer-flapping', 'of lost')).toHaveLength(1);
