@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { DEFAULT_MAX_MESSAGE_BYTES } from '../protocol/bmp/framing.js';
 
@@ -39,6 +40,8 @@ export interface CollectorOptions {
 }
 
 export type CollectorSettings = Required<Omit<CollectorOptions, 'tls'>> & Pick<CollectorOptions, 'tls'>;
+
+export const COLLECTOR_PROCESS = randomUUID();
 
 export const COLLECTOR_DEFAULTS: Omit<CollectorSettings, 'listen'> = {
   allow: ['127.0.0.0/8', '10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '::1/128', 'fc00::/7'],

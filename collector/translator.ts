@@ -11,7 +11,7 @@ import { u8 } from '../protocol/bytes.js';
 import { DecodeError } from '../protocol/decode-error.js';
 import type { ConnectionInfo, EventOf } from '../transport/batch/events.js';
 import type { RecordClock } from './clock.js';
-import type { CollectorSettings, RouterIdentity } from './options.js';
+import { COLLECTOR_PROCESS, type CollectorSettings, type RouterIdentity } from './options.js';
 import { PeerTable, type KnownPeer } from './peer-table.js';
 import { RecordStream } from './record-stream.js';
 import { RouteMonitor } from './route-monitor.js';
@@ -228,6 +228,7 @@ export class Translator {
       routerPort: port,
       routerName,
       collector: this.settings.name,
+      collectorProcess: COLLECTOR_PROCESS,
       openedAt: this.#openedAt,
     };
     return this.#begin(connection, 0);

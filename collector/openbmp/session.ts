@@ -5,7 +5,7 @@ import { PEER_HEADER_BYTES, peerKey } from '../../protocol/bmp/peer-header.js';
 import type { ConnectionInfo } from '../../transport/batch/events.js';
 import type { Outlet, OutletStream } from '../../transport/carrier.js';
 import type { RecordClock } from '../clock.js';
-import type { CollectorSettings } from '../options.js';
+import { COLLECTOR_PROCESS, type CollectorSettings } from '../options.js';
 import type { Tally } from '../tally.js';
 import type { ThrottledLog } from '../throttled-log.js';
 import { Translator } from '../translator.js';
@@ -132,6 +132,12 @@ export class Session {
     const { address } = this.state;
     const { settings, clock } = this.context;
     const router = { routerKey: address, routerAddress: address, routerPort: 0, routerName: null };
-    return { id: randomUUID(), ...router, collector: settings.name, openedAt: clock.next() };
+    return {
+      id: randomUUID(),
+      ...router,
+      collector: settings.name,
+      collectorProcess: COLLECTOR_PROCESS,
+      openedAt: clock.next(),
+    };
   }
 }

@@ -1,9 +1,17 @@
 import { nowMicros } from '../../common/time.js';
 import type { ConnectionInfo } from '../../transport/batch/events.js';
 import type { RouterTransaction } from '../router-transaction.js';
-import { ChangeKind, type Connection } from '../state/entities.js';
+import { ChangeKind, type Connection, type Table } from '../state/entities.js';
 import { addDoubt } from './doubts.js';
-import { endTable, markIncomplete, openedLater, recordSilence, restate, type Moment } from './tables.js';
+import {
+  endTable,
+  markIncomplete,
+  openedLater,
+  recordSilence,
+  recordUnheardSpan,
+  restate,
+  type Moment,
+} from './tables.js';
 
 export function openConnection(work: RouterTransaction, info: ConnectionInfo): Connection {
   const { router, connections } = work.state;
@@ -22,6 +30,7 @@ export function openConnection(work: RouterTransaction, info: ConnectionInfo): C
     address: info.routerAddress,
     port: info.routerPort,
     collector: info.collector,
+    collectorProcess: info.collectorProcess,
     openedAt: time,
     precedence,
     closedAt: null,
@@ -49,7 +58,10 @@ export function closeConnection(moment: Moment, reason: string): void {
   const { work, connection, time } = moment;
   connection.closedAt = time;
   connection.closeReason = reason;
-  restateOwned(moment);
+  for (const table of ownedTables(moment)) {
+    recordUnheardSpan(moment, table);
+    restate(moment, table);
+  }
   // What an older connection said meanwhile was ignored, so it cannot simply carry on.
   for (const other of work.state.connections) {
     if (other.closedAt === null && other.overruled && openedLater(connection, other)) other.redumpWanted = true;
@@ -58,10 +70,8 @@ export function closeConnection(moment: Moment, reason: string): void {
 
 /** A connection speaks after a silence, noticed or not: its collector had only been frozen, held back or cut off. */
 export function resumeConnection(moment: Moment): void {
-  const { work, connection, time } = moment;
-  for (const table of work.state.tables) {
-    if (table.connectionId === connection.id) recordSilence(work, table, time);
-  }
+  const { connection } = moment;
+  for (const table of ownedTables(moment)) recordSilence(moment, table);
   if (connection.closedAt !== null && connection.overruled) {
     // Tables may have been ended behind its back, and the changes that follow would rebuild only parts of them.
     addDoubt(connection, {});
@@ -69,7 +79,7 @@ export function resumeConnection(moment: Moment): void {
   }
   connection.closedAt = null;
   connection.closeReason = null;
-  restateOwned(moment);
+  for (const table of ownedTables(moment)) restate(moment, table);
 }
 
 export function applyGap(moment: Moment, reason: string): void {
@@ -83,9 +93,7 @@ export function applyGap(moment: Moment, reason: string): void {
 export async function expireConnection(moment: Moment): Promise<void> {
   const { work, connection, time } = moment;
   connection.overruled = true;
-  for (const table of work.state.tables) {
-    if (table.connectionId === connection.id) await endTable(moment, table, ChangeKind.expired);
-  }
+  for (const table of ownedTables(moment)) await endTable(moment, table, ChangeKind.expired);
   for (const peer of work.state.peers) {
     if (peer.connectionId !== connection.id || peer.state !== 'up') continue;
     peer.state = 'unknown';
@@ -93,8 +101,6 @@ export async function expireConnection(moment: Moment): Promise<void> {
   }
 }
 
-function restateOwned(moment: Moment): void {
-  for (const table of moment.work.state.tables) {
-    if (table.connectionId === moment.connection.id) restate(moment, table);
-  }
+function ownedTables({ work, connection }: Moment): Table[] {
+  return work.state.tables.filter((table) => table.connectionId === connection.id);
 }

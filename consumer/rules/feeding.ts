@@ -2,10 +2,10 @@ import { familyName } from '../../protocol/bgp/family.js';
 import type { Rib } from '../../protocol/bmp/rib.js';
 import type { EventOf } from '../../transport/batch/events.js';
 import type { PreparedRoutes } from '../prepared-batch.js';
-import type { Peer, Table } from '../state/entities.js';
+import { ChangeKind, type Peer, type Table } from '../state/entities.js';
 import { doubtsWholePeer } from './doubts.js';
 import { assumeUp, isOutranked } from './peers.js';
-import { createTable, endDump, openedLater, takeOver, type Moment } from './tables.js';
+import { createTable, endDump, endTable, openedLater, takeOver, type Moment } from './tables.js';
 
 /** The table that this connection's routes go to, or why there is none. */
 async function tableToFeed(
@@ -32,8 +32,15 @@ async function tableToFeed(
     if (owner.closedAt !== null) connection.redumpWanted = true;
     return 'overruled';
   }
-  if (owner !== connection) await takeOver(moment, table, peer);
-  return table;
+  if (owner === connection) return table;
+  if (table.peerAs === null || table.peerAs === peer.asn) {
+    await takeOver(moment, table, peer);
+    return table;
+  }
+  // Another AS is another BGP session (RFC 4271 §4.2), so the stored one ended while nobody was listening.
+  owner.overruled = true;
+  await endTable({ ...moment, time: moment.time - 1 }, table, ChangeKind.peerDown);
+  return mayCreate ? createTable(moment, peer, rib, family) : 'absent';
 }
 
 export async function applyRoutes(moment: Moment, peer: Peer, record: PreparedRoutes): Promise<Table | undefined> {

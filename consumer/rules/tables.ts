@@ -29,18 +29,24 @@ export function restate({ work, time }: Moment, table: Table): void {
   work.journal.tableState(table);
 }
 
-/**
- * Records that a table was stale since its owner's last record, if that was longer ago than the silence limit. A
- * consumer that lags never sees the silence itself, only the gap between two times. The caller restates the table.
- */
-export function recordSilence(work: RouterTransaction, table: Table, until: Micros): void {
-  const { lastAt } = work.state.ownerOf(table);
-  const since = Math.max(lastAt, table.stateAt) + 1;
-  if (until - lastAt <= work.silenceLimit || since >= until) return;
-  if (table.state === 'stale' || table.state === 'incomplete') return;
+/** Records that a table has been stale since its owner's last record. The caller restates or ends the table. */
+export function recordUnheardSpan({ work, time }: Moment, table: Table): void {
+  const since = Math.max(work.state.ownerOf(table).lastAt, table.stateAt) + 1;
+  if (since >= time || table.state === 'stale' || table.state === 'incomplete') return;
   table.state = 'stale';
   table.stateAt = since;
   work.journal.tableState(table);
+}
+
+/**
+ * A consumer that lags never sees a silence itself, only the gap between two times. If another process read the owner,
+ * and nothing has come of it since this connection opened, it may have died: a short gap that would go unnoticed.
+ */
+export function recordSilence(moment: Moment, table: Table): void {
+  const { work, connection, time } = moment;
+  const { lastAt, collectorProcess } = work.state.ownerOf(table);
+  const replaced = collectorProcess !== connection.collectorProcess && lastAt < connection.openedAt;
+  if (replaced || time - lastAt > work.silenceLimit) recordUnheardSpan(moment, table);
 }
 
 export async function createTable(moment: Moment, peer: Peer, rib: Rib, family: string): Promise<Table> {
@@ -84,7 +90,7 @@ export async function takeOver(moment: Moment, table: Table, peer: Peer): Promis
     await forgetSeenRoutes(work.client, table);
   }
   await leaveDump(moment, table);
-  recordSilence(work, table, time);
+  recordSilence(moment, table);
   work.state.ownerOf(table).overruled = true;
   table.connectionId = connection.id;
   table.peerAs = peer.asn;
@@ -121,6 +127,7 @@ export async function endDump(moment: Moment, table: Table): Promise<void> {
 /** Takes constant time: the views leave out an ended table's routes, and they move to history later. */
 export async function endTable(moment: Moment, table: Table, kind: ChangeKind): Promise<void> {
   await leaveDump(moment, table);
+  recordSilence(moment, table);
   table.endedAt = moment.time;
   table.endKind = kind;
   moment.work.tally.routeChanges({ table, time: moment.time }, kind, table.routes);

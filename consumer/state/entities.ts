@@ -23,6 +23,7 @@ export interface Connection {
   readonly address: string;
   readonly port: number;
   readonly collector: string;
+  readonly collectorProcess: string;
   readonly openedAt: Micros;
   readonly precedence: number;
   closedAt: Micros | null;

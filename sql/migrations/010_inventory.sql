@@ -22,6 +22,7 @@ create table ribtrail_store.connection (
   address inet not null,
   port int not null,
   collector text not null,
+  collector_process uuid not null,
   opened_at timestamptz not null,
   -- Of two connections, the one with the higher precedence opened later.
   precedence bigint not null,

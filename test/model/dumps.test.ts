@@ -38,6 +38,19 @@ describeEachDatabase('dumps and doubt', ({ createDatabase }) => {
       expect(await select('repeated_announcements', 'tables', '1')).toEqual(['1']);
     });
 
+    it('takes another AS at the same address for a new session, and leaves the past its own AS', async () => {
+      leaveStale([A]);
+      const again = rig.connect(router);
+      again.peerInfo().as = 64502;
+      again.peerUp().announce([A]).endOfRib().send();
+      expect(await select('change, prefix, peer_as', 'route_history', 'time')).toEqual([
+        `announce ${A} 64501`,
+        `peer-down ${A} 64501`,
+        `announce ${A} 64502`,
+      ]);
+      expect(await select('peer_as, table_state', 'routes', 'prefix')).toEqual(['64502 live']);
+    });
+
     it('reconciles a large table across a consumer restart', async () => {
       leaveStale(many(6000));
       const again = rig.connect(router).announce(many(3000)).send();

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { finished } from 'node:stream/promises';
 import { crc32 } from 'node:zlib';
 import { from as copyFrom } from 'pg-copy-streams';
@@ -111,6 +112,44 @@ describeEachDatabase('the consumer when things fail', ({ createDatabase }) => {
       expect(rig.redumps).toEqual([]);
     },
   );
+
+  it('keeps the short gap of a collector that was replaced at once as stale in history', async () => {
+    const { rig, routes } = await start({ silenceMs: 600_000 });
+    const [first, second] = [{ peer: '192.0.2.1' }, { peer: '192.0.2.2' }];
+    rig.connect('r1').announce([A], {}, first).endOfRib(first).announce([B], {}, second).endOfRib(second).send();
+    const [lastHeard, outage] = [rig.clock, rig.tick(100_000)];
+    rig
+      .connect('r1', { collectorProcess: randomUUID() })
+      .announce([A], {}, first)
+      .endOfRib(first)
+      .peerDown(second.peer)
+      .send();
+    expect(await routes()).toEqual([`${A} live`]);
+    expect(await statesAt(rig, lastHeard, outage)).toEqual(['live', 'stale']);
+  });
+
+  it('dates a silence from its own last record, though another connection has spoken since', async () => {
+    const { rig, routes } = await start({ silenceMs: 600_000 });
+    rig.connect('r1').announce([A]).endOfRib().send();
+    const [lastHeard, outage] = [rig.clock, rig.tick(100_000)];
+    rig.connect('r1', { collector: 'elsewhere' }).heartbeat().send();
+    await rig.restart({ localCollector: 'rig' });
+    expect(await routes()).toEqual([`${A} stale`]);
+    expect(await statesAt(rig, lastHeard, outage)).toEqual(['live', 'stale']);
+  });
+
+  it.each([
+    ['the same collector process', {}, false],
+    ['another that has spoken since', { collectorProcess: randomUUID() }, true],
+  ])('sees no gap when a table passes from %s', async (_, collector, speaks) => {
+    const { rig } = await start({ silenceMs: 600_000 });
+    const first = rig.connect('r1').announce([A]).endOfRib().send();
+    const second = rig.connect('r1', collector).send();
+    if (speaks) first.heartbeat().send();
+    second.announce([A]).endOfRib().send();
+    const states = await rig.lines('select state from ribtrail.table_states order by time');
+    expect(states).toEqual(['loading', 'live', 'loading', 'live']);
+  });
 
   it('keeps a silence that it noticed as stale in history, until the next record', async () => {
     const { rig } = await start({ silenceMs: 200 });

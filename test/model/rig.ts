@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { pino } from 'pino';
 import { Registry } from 'prom-client';
+import { COLLECTOR_PROCESS } from '../../collector/options.js';
 import { startConsumer } from '../../consumer/consumer.js';
 import { DEFAULT_CONSUMER_OPTIONS } from '../../consumer/options.js';
 import { drainStep } from '../../consumer/upkeep/drain.js';
@@ -152,6 +153,7 @@ export class Speaker {
       routerPort: 50000,
       routerName: router,
       collector: 'rig',
+      collectorProcess: COLLECTOR_PROCESS,
       openedAt: rig.tick(),
       ...overrides,
     });

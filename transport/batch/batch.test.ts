@@ -12,6 +12,7 @@ const connection = {
   routerPort: 40_000,
   routerName: 'édge',
   collector: 'one',
+  collectorProcess: '5f0c1f0e-3b7a-4c52-9d1e-7a2b8c4d6e10',
   openedAt: 1,
 };
 const peer = {

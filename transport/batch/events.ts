@@ -22,6 +22,8 @@ export const connectionSchema = z.object({
   /** The sysName that is part of the router's identity, if there was one. */
   routerName: z.string().nullable(),
   collector: z.string(),
+  /** Unlike the name, it changes when the collector starts again. */
+  collectorProcess: z.uuid(),
   openedAt: micros,
 });
 export type ConnectionInfo = z.infer<typeof connectionSchema>;
