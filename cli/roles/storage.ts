@@ -14,7 +14,7 @@ export interface Store {
 }
 
 /** Beyond the writers': background work, positions and the health probe. */
-const SPARE_CONNECTIONS = 8;
+const SPARE_CONNECTIONS = 9;
 const READER_CONNECTIONS = 6;
 const PROBE_MS = 2000;
 

@@ -26,24 +26,34 @@ function append(lists: Map<number, KeyList>, type: 'int8' | 'bytea', run: Run, r
   return list.values;
 }
 
+/** As `ribtrail_store.lane_of`. */
+export const laneOf = (prefixLength: number): 0 | 1 => (prefixLength === 24 || prefixLength === 48 ? 1 : 0);
+
+type ListsByLane = readonly [Map<number, KeyList>, Map<number, KeyList>];
+
 /** Changes to the index of prefixes and origins, which is brought up to date off the write path. */
 export class PrefixDeltas {
-  readonly #added = new Map<number, KeyList>();
-  readonly #removed = new Map<number, KeyList>();
+  readonly #added: ListsByLane = [new Map(), new Map()];
+  readonly #removed: ListsByLane = [new Map(), new Map()];
 
   add(run: Run, route: RouteCursor, originAs: number | null): void {
-    if (PREFIX_FAMILIES.has(run.record.family)) append(this.#added, 'int8', run, route).int8(originAs ?? -1);
+    this.#note(this.#added, run, route, originAs);
   }
 
   remove(run: Run, route: RouteCursor, originAs: number | null): void {
-    if (PREFIX_FAMILIES.has(run.record.family)) append(this.#removed, 'int8', run, route).int8(originAs ?? -1);
+    this.#note(this.#removed, run, route, originAs);
+  }
+
+  #note(lanes: ListsByLane, run: Run, route: RouteCursor, originAs: number | null): void {
+    if (!PREFIX_FAMILIES.has(run.record.family)) return;
+    append(lanes[laneOf(route.prefixLength)], 'int8', run, route).int8(originAs ?? -1);
   }
 
   write(client: Client): Promise<void> {
     const rows = new CopyRows('ribtrail_store.prefix_delta', ['table_id', 'sign', 'size', 'prefixes', 'origins']);
     const deltas = [
-      ...Array.from(this.#added, ([tableId, list]) => ({ tableId, list, sign: 1 })),
-      ...Array.from(this.#removed, ([tableId, list]) => ({ tableId, list, sign: -1 })),
+      ...this.#added.flatMap((lists) => Array.from(lists, ([tableId, list]) => ({ tableId, list, sign: 1 }))),
+      ...this.#removed.flatMap((lists) => Array.from(lists, ([tableId, list]) => ({ tableId, list, sign: -1 }))),
     ];
     return copyIn(client, rows, deltas, ({ tableId, list, sign }) => {
       rows.row();

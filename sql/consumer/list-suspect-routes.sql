@@ -1,4 +1,5 @@
--- Brings suspect_route, and its share of the counts, up to date for these tables ($1), prefixes ($2) and origins ($3).
+-- Brings suspect_route, and its share of lane $4's counts, up to date for these tables ($1), prefixes ($2) and
+-- origins ($3).
 with touched as (
   select distinct * from unnest($1::int[], $2::inet[], $3::bigint[]) as touched (table_id, prefix, origin_as)
 ), listed as (
@@ -37,6 +38,6 @@ with touched as (
   insert into ribtrail_store.suspect_route (table_id, prefix, origin_as, rpki, routes)
   select table_id, prefix, origin_as, rpki, routes from differences where routes > 0
 )
-insert into ribtrail_store.verdict_count as known (table_id, rpki, routes)
-select table_id, rpki, sum(change) from differences group by table_id, rpki
-on conflict (table_id, rpki) do update set routes = known.routes + excluded.routes
+insert into ribtrail_store.verdict_count as known (table_id, rpki, lane, routes)
+select table_id, rpki, $4, sum(change) from differences group by table_id, rpki
+on conflict (table_id, rpki, lane) do update set routes = known.routes + excluded.routes

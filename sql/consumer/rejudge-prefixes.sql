@@ -50,12 +50,12 @@ with oldest as (
   ) route
   join flips using (prefix, origin_as)
 ), counted as (
-  insert into ribtrail_store.verdict_count as known (table_id, rpki, routes)
-  select table_id, rpki, sum(routes)
+  insert into ribtrail_store.verdict_count as known (table_id, rpki, lane, routes)
+  select table_id, rpki, 0, sum(routes)
   from (select table_id, fresh as rpki, routes from moved union all select table_id, former, -routes from moved) move
   where rpki in ('valid', 'not-found')
   group by table_id, rpki
-  on conflict (table_id, rpki) do update set routes = known.routes + excluded.routes
+  on conflict (table_id, rpki, lane) do update set routes = known.routes + excluded.routes
 )
 select
   (select coalesce(sum(size), 0)::int from taken) as done,

@@ -16,6 +16,6 @@ with removed as (
       select origin_as from ribtrail_store.attribute_set where id = attribute_set_id and nlri is null limit 1
     ) of_ip_route
   ) numbered
-  group by part
+  group by part, ribtrail_store.lane_of(prefix)
 )
 select count(*)::int as removed from removed

@@ -1,7 +1,8 @@
--- Adds the oldest deltas, about $1 routes' worth, into prefix_origin and the counts of verdicts. Routes that may be
--- invalid are returned instead of counted, for list-suspect-routes.
+-- Adds the oldest deltas of lane $2, about $1 routes' worth, into prefix_origin and the counts of verdicts. Routes that
+-- may be invalid are returned instead of counted, for list-suspect-routes.
 with oldest as (
-  select id, sum(size) over (order by id) - size as before from ribtrail_store.prefix_delta order by id limit 10000
+  select id, sum(size) over (order by id) - size as before
+  from ribtrail_store.prefix_delta where lane = $2 order by id limit 10000
 ), taken as (
   delete from ribtrail_store.prefix_delta where id = any (array(select id from oldest where before < $1)) returning *
 ), changes as materialized (
@@ -14,7 +15,7 @@ with oldest as (
     where prefix = change.prefix and origin_as = change.origin_as offset 0
   ) known on true
 ), added as (
-  -- Nothing else writes here while we hold the lock, and this is much cheaper than ON CONFLICT.
+  -- Nothing else writes these prefixes while we hold the lock, and this is much cheaper than ON CONFLICT.
   insert into ribtrail_store.prefix_origin (prefix, origin_as, routes, changed_at, rpki)
   select prefix, origin_as, sum(sign), now(), min(rpki collate "C") from changes where address is null
   group by prefix, origin_as
@@ -24,11 +25,11 @@ with oldest as (
   from (select address, sum(sign) as routes from changes where address is not null group by address order by address) change
   where known.ctid = change.address
 ), counted as (
-  insert into ribtrail_store.verdict_count as known (table_id, rpki, routes)
-  select table_id, rpki, sum(sign) from changes where rpki in ('valid', 'not-found')
+  insert into ribtrail_store.verdict_count as known (table_id, rpki, lane, routes)
+  select table_id, rpki, $2, sum(sign) from changes where rpki in ('valid', 'not-found')
   group by table_id, rpki
   having sum(sign) <> 0 and exists (select from ribtrail_store.rib_table where id = table_id)
-  on conflict (table_id, rpki) do update set routes = known.routes + excluded.routes
+  on conflict (table_id, rpki, lane) do update set routes = known.routes + excluded.routes
 )
 select
   (select coalesce(sum(size), 0)::int from taken) as done,

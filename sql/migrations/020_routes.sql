@@ -54,13 +54,14 @@ create table ribtrail_store.route (
   primary key (table_id, prefix, path)
 ) partition by range (table_id);
 
--- All tables of a router are in one shard, which the consumer addresses directly.
+-- All tables of a router are in one shard, which the consumer addresses directly. Pages are filled: most routes never
+-- change, and one that does leaves room behind for the next.
 do $$
 begin
   for shard in 0..15 loop
     execute format(
       'create table ribtrail_store.route_%s partition of ribtrail_store.route for values from (%s) to (%s)
-       with (fillfactor = 96, autovacuum_vacuum_scale_factor = 0.05)',
+       with (autovacuum_vacuum_scale_factor = 0.05)',
       shard, shard << 27, case when shard = 15 then 'maxvalue' else ((shard + 1) << 27)::text end);
   end loop;
 end
@@ -81,8 +82,8 @@ alter table ribtrail_store.seen_routes alter prefixes set storage external, alte
 create table ribtrail_store.prefix_origin (
   -- -1 for routes without an origin AS.
   origin_as bigint not null,
-  routes bigint not null,
   changed_at timestamptz not null,
+  routes int not null,
   prefix inet not null,
   -- The verdict under which its routes are counted. It follows the VRPs in the background.
   rpki text not null default 'not-found',
@@ -92,12 +93,17 @@ create table ribtrail_store.prefix_origin (
 
 create index on ribtrail_store.prefix_origin (origin_as);
 
--- Changes to prefix_origin that are committed but not yet added in, many to a row.
+-- Two sessions keep prefix_origin, each the prefixes of its own lane. About half of all prefixes have these lengths.
+create function ribtrail_store.lane_of(prefix inet) returns int language sql immutable parallel safe
+return (masklen(prefix) in (24, 48))::int;
+
+-- Changes to prefix_origin that are committed but not yet added in, many of one lane to a row.
 create table ribtrail_store.prefix_delta (
   id bigint generated always as identity primary key,
   table_id int not null,
   sign smallint not null,
   size int not null,
+  lane int not null generated always as (ribtrail_store.lane_of(prefixes[1])) stored,
   prefixes inet[] not null,
   origins bigint[] not null
 ) with (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 1000);

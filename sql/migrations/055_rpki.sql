@@ -97,12 +97,14 @@ begin
 end
 $$;
 
--- A table's settled routes by verdict, kept in step with prefix_origin.rpki under the lock of the prefix index.
+-- A table's settled routes by verdict, kept in step with prefix_origin.rpki under the lock of the prefix index. Each
+-- lane adds to rows of its own, so that neither waits for the other. Only their sum has a meaning.
 create table ribtrail_store.verdict_count (
   table_id int not null,
   rpki text not null,
+  lane int not null,
   routes bigint not null,
-  primary key (table_id, rpki)
+  primary key (table_id, rpki, lane)
 ) with (fillfactor = 50);
 
 -- The routes whose row of prefix_origin is invalid. One without an origin there may still be valid as our own.
@@ -114,7 +116,7 @@ create table ribtrail_store.suspect_route (
   rpki text not null
 );
 
--- With origin and verdict this is a key. The one writer keeps to that, and an index over all four is twice the size.
+-- With origin and verdict this is a key. A prefix's one writer keeps to that, and an index over all four is twice the size.
 create index on ribtrail_store.suspect_route (table_id, prefix);
 
 -- Ranges of prefix_origin whose VRPs have changed since they were judged. `size` estimates their rows.

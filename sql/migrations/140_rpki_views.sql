@@ -72,10 +72,10 @@ select
 from ribtrail_store.judged_table t
 cross join lateral (
   select
-    max(routes) filter (where rpki = 'valid') as valid,
-    max(routes) filter (where rpki = 'invalid-origin') as invalid_origin,
-    max(routes) filter (where rpki = 'invalid-length') as invalid_length,
-    max(routes) filter (where rpki = 'not-found') as not_found
+    sum(routes) filter (where rpki = 'valid')::bigint as valid,
+    sum(routes) filter (where rpki = 'invalid-origin')::bigint as invalid_origin,
+    sum(routes) filter (where rpki = 'invalid-length')::bigint as invalid_length,
+    sum(routes) filter (where rpki = 'not-found')::bigint as not_found
   from ribtrail_store.verdict_count where table_id = t.id
 ) counted
 where t.ended_at is null and t.judged and (select vrps > 0 from ribtrail_store.rpki_feed);

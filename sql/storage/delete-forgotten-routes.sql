@@ -10,6 +10,6 @@ with removed as (
   cross join lateral (
     select origin_as from ribtrail_store.attribute_set where id = attribute_set_id and nlri is null limit 1
   ) of_prefix
-  having count(*) > 0
+  group by ribtrail_store.lane_of(prefix)
 )
 select count(*) from removed
