@@ -6,7 +6,7 @@ import { packagePath } from '../../common/package-root.js';
 import { freePort } from '../harness/ports.js';
 import { run } from '../harness/processes.js';
 import { Ribtrail } from '../harness/ribtrail.js';
-import { scratchFolder } from '../harness/suites.js';
+import { AMPLE_TIME, describeNeeding, scratchFolder } from '../harness/suites.js';
 
 const npm = (cwd, ...args) => run('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd });
 
@@ -33,13 +33,16 @@ describe('the installed package', { timeout: 600_000 }, () => {
     return join(repository, stdout.trim().split('\n').at(-1));
   }
 
-  it.each([
-    ['npm pack', packed],
-    ['a git URL', () => `git+file://${repository}`],
-  ])('from %s runs the demo with its console', async (_, source) => {
+  it('from npm pack runs the demo with its console', async () => expectDemo(await packed()));
+
+  describeNeeding([AMPLE_TIME], 'from a git URL', () => {
+    it('runs the demo with its console', () => expectDemo(`git+file://${repository}`));
+  });
+
+  async function expectDemo(source) {
     const home = scratchFolder();
     writeFileSync(join(home, 'package.json'), '{}');
-    await npm(home, 'install', await source());
+    await npm(home, 'install', source);
     for (const shipped of [
       'grafana/dashboards/overview.json',
       'deploy/systemd/ribtrail@.service',
@@ -67,5 +70,5 @@ describe('the installed package', { timeout: 600_000 }, () => {
     for (const asset of assets)
       expect((await demo.get(asset)).headers.get('content-type'), asset).toMatch(/javascript|css/);
     expect(await demo.stop()).toBe(0);
-  });
+  }
 });

@@ -21,6 +21,12 @@ export interface Need {
   readonly obstacle: string | undefined;
 }
 
+/** For the suites that keep two cores busy for a minute or more. */
+export const AMPLE_TIME: Need = {
+  name: 'time',
+  obstacle: process.env.RIBTRAIL_TEST_QUICK ? 'It is slow, and RIBTRAIL_TEST_QUICK is set.' : undefined,
+};
+
 /** A suite that is skipped, and listed at the end of the run, if a need is not met; or fails, if that one is required. */
 export function describeNeeding(needs: readonly Need[], name: string, body: () => void): void {
   const unmet = needs.filter((need) => need.obstacle !== undefined);

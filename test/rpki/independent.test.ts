@@ -11,7 +11,7 @@ import { freePort } from '../harness/ports.js';
 import { run } from '../harness/processes.js';
 import { startRibtrail } from '../harness/ribtrail.js';
 import { RTR_TOOLS, startStayRtr } from '../harness/stayrtr.js';
-import { describeNeeding, scratchFolder } from '../harness/suites.js';
+import { AMPLE_TIME, describeNeeding, scratchFolder } from '../harness/suites.js';
 
 const CORPUS = packagePath('..', 'shared', 'corpus');
 const corpus = { name: 'corpus', obstacle: existsSync(CORPUS) ? undefined : 'The corpus is not there.' };
@@ -32,7 +32,7 @@ async function askRtrlib(port, questions) {
   });
 }
 
-describeNeeding([corpus, RTR_TOOLS], 'the whole RPKI and a real table', () => {
+describeNeeding([corpus, RTR_TOOLS, AMPLE_TIME], 'the whole RPKI and a real table', () => {
   const { createDatabase } = useDatabases('plain');
 
   it('get the verdicts that RTRlib gives from StayRTR', { timeout: 900_000 }, async () => {
